@@ -1,0 +1,7 @@
+//! Literals, a flat clause store, and the sink that every encoder writes to.
+
+mod formula;
+mod lit;
+
+pub(crate) use formula::Formula;
+pub use lit::Lit;

@@ -1,0 +1,10 @@
+//! Compiles OR-Tools CP-SAT models to CNF and solves them on a swappable SAT solver.
+
+pub mod backend;
+mod cnf;
+mod interrupt;
+mod model;
+mod options;
+
+pub use interrupt::CancelHandle;
+pub use options::{AtMostOneEncoding, IntegerEncoding, Options, Search, SumEncoding};

@@ -1,0 +1,175 @@
+//! The kinds of constraint.
+
+use std::sync::Arc as Shared;
+
+use smallvec::SmallVec;
+
+use super::{Domain, Expr, Int, Literal};
+
+/// Literals that must all hold for something to apply.
+pub(crate) type Condition = SmallVec<[Literal; 2]>;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Constraint {
+    pub enforcement: Condition,
+    pub kind: Kind,
+    /// The index of the user's constraint that this one stands for, if any.
+    pub source: Option<u32>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Kind {
+    /// At least one literal holds.
+    Clause(Vec<Literal>),
+    /// Every literal holds.
+    All(Vec<Literal>),
+    AtMostOne(Vec<Literal>),
+    ExactlyOne(Vec<Literal>),
+    /// An odd number of the literals hold.
+    Xor(Vec<Literal>),
+    Linear(Expr, Domain),
+    Function(Function),
+    AllDifferent(Vec<Expr>),
+    Element(Box<Element>),
+    Table(Table),
+    Automaton(Automaton),
+    /// `direct[i] == j` exactly when `inverse[j] == i`, with all values in `0..n`.
+    Inverse {
+        direct: Vec<Expr>,
+        inverse: Vec<Expr>,
+    },
+    Circuit(Circuit),
+    Reservoir(Reservoir),
+    /// `start + size == end` and `size >= 0`. The presence literals are the constraint's enforcement.
+    Interval(Box<Interval>),
+    NoOverlap(Vec<Interval>),
+    NoOverlap2d {
+        rectangles: Vec<Rectangle>,
+        ignore_null_areas: bool,
+    },
+    Cumulative(Cumulative),
+}
+
+/// `target == operator(arguments)`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Function {
+    pub operator: Operator,
+    pub target: Expr,
+    pub arguments: Vec<Expr>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Operator {
+    /// Of no arguments, false.
+    Max,
+    /// Of no arguments, 1.
+    Product,
+    /// Of a numerator and a divisor that is never 0, rounded toward zero.
+    Quotient,
+    /// Of a numerator and a positive modulus, with the numerator's sign.
+    Remainder,
+}
+
+/// `target == entries[index]`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Element {
+    pub index: Expr,
+    pub target: Expr,
+    pub entries: Vec<Expr>,
+}
+
+/// The columns take the values of some row or, when negated, of none. There is at least one column.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Table {
+    pub columns: Vec<Expr>,
+    /// Row after row.
+    pub values: Shared<[i64]>,
+    pub negated: bool,
+}
+
+impl Table {
+    pub fn rows(&self) -> impl ExactSizeIterator<Item = &[i64]> + Clone {
+        self.values.chunks_exact(self.columns.len())
+    }
+}
+
+/// The labels spell a word that leads from `start` to a final state.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Automaton {
+    pub labels: Vec<Expr>,
+    /// States are renumbered to `0..state_count`.
+    pub state_count: usize,
+    pub start: usize,
+    pub finals: Vec<usize>,
+    /// Sorted, with no two alike in both tail and label.
+    pub transitions: Shared<[Transition]>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Transition {
+    pub tail: usize,
+    pub label: i64,
+    pub head: usize,
+}
+
+/// Every node has one chosen arc in and one out, and the arcs that are not self-loops form at most one cycle.
+///
+/// With a depot, node 0 may have any number of arcs, and every cycle that is not a self-loop passes through it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Circuit {
+    /// Nodes are renumbered to `0..node_count`.
+    pub node_count: usize,
+    pub arcs: Vec<Arc>,
+    pub has_depot: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Arc {
+    pub tail: usize,
+    pub head: usize,
+    pub literal: Literal,
+}
+
+/// At every time, the changes of the active events so far sum to within `min_level..=max_level`, which holds 0.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Reservoir {
+    pub min_level: Int,
+    pub max_level: Int,
+    pub events: Vec<Event>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Event {
+    pub time: Expr,
+    pub change: Expr,
+    pub active: Condition,
+}
+
+/// A copy of an interval constraint, whose original makes `start + size == end` and `size >= 0` hold when present.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Interval {
+    pub start: Expr,
+    pub size: Expr,
+    pub end: Expr,
+    pub presence: Condition,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Rectangle {
+    pub x: Interval,
+    pub y: Interval,
+}
+
+/// The capacity is not negative, and at no time do the running tasks demand more.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Cumulative {
+    pub tasks: Vec<Task>,
+    pub capacity: Expr,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Task {
+    pub interval: Interval,
+    /// Never negative.
+    pub demand: Expr,
+}

@@ -1,0 +1,166 @@
+//! Everything a user can choose about a solve.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use clap::ValueEnum;
+
+use crate::backend::BackendFactory;
+
+/// How an objective is optimised.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+#[non_exhaustive]
+pub enum Search {
+    /// Interleave the others with neighbourhood search.
+    #[default]
+    Auto,
+    /// Ask for a better solution until there is none.
+    Linear,
+    /// Bisect between the bound and the best solution.
+    Binary,
+    /// Raise the bound with unsatisfiable cores (OLL).
+    Core,
+}
+
+/// How integers become literals.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+#[non_exhaustive]
+pub enum IntegerEncoding {
+    /// Order-encoded digits, with the radix chosen by cost.
+    #[default]
+    Auto,
+    /// One literal per threshold. A domain too wide for that falls back to digits.
+    Order,
+    /// One literal per bit.
+    Log,
+}
+
+/// How linear constraints become clauses. A forced choice that would be too large gives way to a smaller one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+#[non_exhaustive]
+pub enum SumEncoding {
+    /// Choose by estimated cost.
+    #[default]
+    Auto,
+    /// A chain of partial sums.
+    SequentialCounter,
+    /// A tree of partial sums with a literal for every count.
+    Totalizer,
+    /// A tree of partial sums with a literal for every reachable weight.
+    GeneralizedTotalizer,
+    /// A reduced decision diagram.
+    Mdd,
+    /// A tree of partial sums written in order-encoded digits.
+    MixedRadix,
+    /// Binary adders.
+    Adder,
+}
+
+/// How "at most one of these" becomes clauses.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+#[non_exhaustive]
+pub enum AtMostOneEncoding {
+    /// Choose by size.
+    #[default]
+    Auto,
+    /// One clause per pair.
+    Pairwise,
+    /// A chain of "some earlier literal holds".
+    Ladder,
+    /// A grid with at most one row and one column.
+    Product,
+}
+
+/// Declares each option's type, default, setter and documentation in one place.
+macro_rules! options {
+    ($($(#[$doc:meta])* $name:ident: $type:ty = $default:expr,)*) => {
+        /// The settings of a solve or an export.
+        ///
+        /// ```
+        /// use std::time::Duration;
+        /// let options = clausal::Options::new().time_limit(Duration::from_secs(10)).workers(1);
+        /// ```
+        #[derive(Clone, Debug)]
+        pub struct Options {
+            pub(crate) backend: Option<Arc<dyn BackendFactory>>,
+            $(pub(crate) $name: $type,)*
+        }
+
+        impl Default for Options {
+            fn default() -> Self {
+                Self { backend: None, $($name: $default,)* }
+            }
+        }
+
+        impl Options {
+            $($(#[$doc])* #[must_use] pub fn $name(mut self, value: $type) -> Self {
+                self.$name = value;
+                self
+            })*
+        }
+    };
+}
+
+impl Options {
+    /// The defaults: every core, no time limit, and every choice left to the solver.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The SAT solver of every worker. By default Clausal chooses.
+    #[must_use]
+    pub fn backend(mut self, factory: impl BackendFactory + 'static) -> Self {
+        self.backend = Some(Arc::new(factory));
+        self
+    }
+}
+
+options! {
+    /// How the objective is optimised.
+    search: Search = Search::Auto,
+    /// How integers become literals.
+    encoding: IntegerEncoding = IntegerEncoding::Auto,
+    /// How linear constraints become clauses.
+    sum_encoding: SumEncoding = SumEncoding::Auto,
+    /// How "at most one" becomes clauses.
+    at_most_one_encoding: AtMostOneEncoding = AtMostOneEncoding::Auto,
+    /// Wall-clock limit. None by default.
+    time_limit: Duration = Duration::MAX,
+    /// Limit on reproducible work, in units of roughly one second. None by default.
+    deterministic_time_limit: f64 = f64::INFINITY,
+    /// Limit on SAT conflicts, summed over all workers. None by default.
+    conflict_limit: u64 = u64::MAX,
+    /// Memory limit in megabytes, 10,000 by default.
+    memory_limit_mb: u64 = 10_000,
+    /// Number of threads. The default, 0, means one per core.
+    workers: usize = 0,
+    /// Seed of every random choice, 1 by default.
+    seed: u64 = 1,
+    /// Report `OPTIMAL` once objective and bound are this close. The default, 0, asks for a full proof.
+    absolute_gap: f64 = 0.0,
+    /// The same for the gap divided by `max(1, |objective|)`.
+    relative_gap: f64 = 0.0,
+    /// Visit every solution once. With an objective, only improving solutions are visited.
+    all_solutions: bool = false,
+    /// Stop at the first solution.
+    stop_after_first_solution: bool = false,
+    /// How many solutions `additional_solutions` holds: the best ones, or the first when enumerating. None by default.
+    solution_pool: usize = 0,
+    /// Fill `tightened_variables` with domains that hold for every solution.
+    tightened_domains: bool = false,
+    /// Treat the hint as constraints.
+    fix_hinted_variables: bool = false,
+    /// Look for a first solution close to a hint that is not itself one.
+    repair_hint: bool = false,
+    /// Simplify the model before compiling it. On by default.
+    presolve: bool = true,
+    /// Use only simplifications that keep every solution.
+    keep_all_solutions: bool = false,
+    /// Break symmetries where that cannot change the answer. On by default.
+    break_symmetry: bool = true,
+    /// Copy the log into the response's `solve_log`.
+    log_to_response: bool = false,
+    /// Lowers every size threshold, so that tiny test models reach the techniques meant for large ones.
+    #[doc(hidden)]
+    miniature: bool = false,
+}
