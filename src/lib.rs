@@ -7,4 +7,5 @@ mod model;
 mod options;
 
 pub use interrupt::CancelHandle;
+pub use model::{CheckError, InvalidModel, Violation, check, check_response, validate};
 pub use options::{AtMostOneEncoding, IntegerEncoding, Options, Search, SumEncoding};

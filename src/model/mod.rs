@@ -1,12 +1,32 @@
 //! The validated model, in one layout whichever layout it was read from.
 
+/// Returns the formatted reason as an error unless the condition holds.
+macro_rules! ensure {
+    ($condition:expr, $($reason:tt)+) => {{
+        let holds: bool = $condition;
+        if !holds {
+            return Err(format!($($reason)+));
+        }
+    }};
+}
+
+mod check;
 mod constraint;
 mod domain;
 mod expr;
+mod lower;
+mod place;
+mod problem;
+mod rounding;
+mod scale;
 
+pub use check::{CheckError, Violation, check, check_response};
 pub(crate) use constraint::*;
 pub(crate) use domain::Domain;
 pub(crate) use expr::{Expr, Literal, Var};
+pub use lower::{InvalidModel, validate};
+pub(crate) use problem::{Preference, Problem};
+pub(crate) use scale::ObjectiveScale;
 
 /// Validation keeps every expression within 64 bits, so sums and products of two bounds fit.
 pub(crate) type Int = i128;

@@ -1,0 +1,76 @@
+//! Checks the claims of a response that can be checked without solving.
+
+use rustc_hash::FxHashSet;
+
+use super::{CheckError, Place, Violation};
+use crate::model::Problem;
+use crate::proto::{CpModelProto, CpSolverResponse, CpSolverStatus};
+
+/// Checks a response from any solver against its model.
+///
+/// Every solution must pass [`check`](crate::check), the objective value must be the solution's, the bound must
+/// not exclude it, and a core may hold only assumptions. Claims of optimality and infeasibility are not checked.
+pub fn check_response(model: &CpModelProto, response: &CpSolverResponse) -> Result<(), CheckError> {
+    let problem = Problem::new(model).map_err(CheckError::InvalidModel)?;
+    let fault = |field: &str, reason: String| Err(Violation::new(Place::Elsewhere, field, reason).into());
+
+    let has_solution = match CpSolverStatus::try_from(response.status) {
+        Ok(CpSolverStatus::Optimal | CpSolverStatus::Feasible) => true,
+        Ok(CpSolverStatus::Infeasible | CpSolverStatus::Unknown) => false,
+        Ok(CpSolverStatus::ModelInvalid) => {
+            return fault("status", "it is MODEL_INVALID for a valid model".into());
+        }
+        Err(_) => return fault("status", format!("{} is not a status", response.status)),
+    };
+    if has_solution || !response.solution.is_empty() {
+        problem.check(&response.solution)?;
+    }
+    for (index, solution) in response.additional_solutions.iter().enumerate() {
+        problem.check(&solution.values).map_err(|violation| Violation {
+            description: format!("additional solution {index}: {}", violation.description),
+            ..violation
+        })?;
+    }
+    let lists_solutions = !response.solution.is_empty() || !response.additional_solutions.is_empty();
+    if response.status() == CpSolverStatus::Infeasible && lists_solutions {
+        return fault("status", "it is INFEASIBLE, but the response holds a solution".into());
+    }
+
+    if has_solution && let Some(scale) = &problem.scale {
+        let (value, claimed) = (scale.value(&response.solution), response.objective_value);
+        if !is_close(value, claimed) {
+            return fault(
+                "objective_value",
+                format!("it is {claimed}, but the solution's objective is {value}"),
+            );
+        }
+        let bound = response.best_objective_bound;
+        if !is_close(value, bound) && if scale.is_maximizing() { bound < value } else { bound > value } {
+            return fault(
+                "best_objective_bound",
+                format!("{bound} excludes the solution's objective of {value}"),
+            );
+        }
+    }
+
+    let assumptions: FxHashSet<_> = model.assumptions.iter().collect();
+    match response
+        .sufficient_assumptions_for_infeasibility
+        .iter()
+        .find(|literal| !assumptions.contains(literal))
+    {
+        Some(literal) => {
+            fault("sufficient_assumptions_for_infeasibility", format!("{literal} is not an assumption"))
+        }
+        None => Ok(()),
+    }
+}
+
+/// Solvers scale and sum in different orders, which leaves rounding noise.
+fn is_close(exact: f64, claimed: f64) -> bool {
+    if exact.is_finite() {
+        (exact - claimed).abs() <= 1e-6 + 1e-12 * exact.abs()
+    } else {
+        exact == claimed || (exact.is_nan() && claimed.is_nan())
+    }
+}

@@ -1,0 +1,37 @@
+//! A validated model together with everything else that its proto says.
+
+use super::place::Names;
+use super::{Expr, Literal, Model, ObjectiveScale, Var};
+
+/// The user's input, validated.
+///
+/// Variable `i` and constraint `i` of the model are the user's. One more constraint, with no source, follows
+/// when the objective has a domain.
+#[derive(Clone, Debug)]
+pub(crate) struct Problem {
+    pub model: Model,
+    /// Present exactly when the model has an objective.
+    pub scale: Option<ObjectiveScale>,
+    pub assumptions: Vec<Literal>,
+    /// No variable is repeated, but a value may lie outside its domain.
+    pub hint: Vec<(Var, i64)>,
+    pub strategy: Vec<(Expr, Preference)>,
+    /// Permutations, as disjoint cycles, that the user claims to be symmetries.
+    pub symmetries: Vec<Vec<Vec<Var>>>,
+    pub(super) names: Names,
+}
+
+/// The value that a search strategy tries first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Preference {
+    Min,
+    Max,
+    Median,
+}
+
+impl Problem {
+    /// Such as `constraint 3 "capacity" (linear)`.
+    pub fn describe_constraint(&self, index: u32) -> String {
+        self.names.constraint(index as usize)
+    }
+}
