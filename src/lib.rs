@@ -5,6 +5,7 @@ mod cnf;
 mod interrupt;
 mod model;
 mod options;
+pub mod proto;
 
 pub use interrupt::CancelHandle;
 pub use model::{CheckError, InvalidModel, Violation, check, check_response, validate};
