@@ -1,7 +1,12 @@
 //! SAT solvers behind one trait. Implement [`Backend`] and [`BackendFactory`] to add your own.
 
+#[cfg(feature = "cadical")]
+mod cadical;
+
 use std::fmt::Debug;
 
+#[cfg(feature = "cadical")]
+pub use self::cadical::Cadical;
 pub use crate::cnf::Lit;
 pub use crate::interrupt::Interrupt;
 

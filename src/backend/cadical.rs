@@ -1,0 +1,148 @@
+//! CaDiCaL, and the options that suit each kind of formula.
+
+use cadical_sys::{CaDiCal, Status, Terminator};
+
+use super::{
+    Backend, BackendError, BackendFactory, Budget, Interrupt, Lit, Outcome, Profile, Setup, Statistics,
+};
+
+/// CaDiCaL's defaults, less what gets in the way of many calls with phases.
+const GENERAL: &[(&str, i32)] = &[
+    // Lucky phases ignore preferred literals, and cost several passes over the formula at every call.
+    ("lucky", 0),
+];
+
+/// Plain search in stable mode.
+const LEAN: &[(&str, i32)] = &[
+    ("inprocessing", 0),
+    ("stabilizeonly", 1),
+    ("chrono", 0),
+    ("walk", 0),
+    ("lucky", 0),
+    ("target", 0),
+    ("rephase", 0),
+    ("bumpreason", 0),
+    ("reluctantint", 64),
+];
+
+/// CaDiCaL 3, linked into the program.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Cadical;
+
+impl BackendFactory for Cadical {
+    fn name(&self) -> &str {
+        "cadical"
+    }
+
+    fn create(&self, setup: &Setup) -> Box<dyn Backend> {
+        Box::new(Instance::new(setup))
+    }
+
+    fn bytes_per_clause(&self) -> usize {
+        140
+    }
+}
+
+pub(super) struct Instance {
+    pub solver: CaDiCal,
+    /// The clause being added, in DIMACS numbers.
+    numbers: Vec<i32>,
+    /// The phase that CaDiCaL has been given for each variable.
+    phases: Vec<Option<bool>>,
+}
+
+impl Instance {
+    pub fn new(setup: &Setup) -> Self {
+        let mut instance = Self { solver: CaDiCal::new(), numbers: Vec::new(), phases: Vec::new() };
+        let options = match setup.profile {
+            Profile::General => GENERAL,
+            Profile::Lean => LEAN,
+        };
+        for &(name, value) in options {
+            instance.set(name, value);
+        }
+        instance.set("seed", (setup.seed % 2_000_000_000) as i32);
+        // The environment could turn this on, and CaDiCaL would then abort on our next new variable.
+        instance.set("factor", 0);
+        instance
+    }
+
+    /// Sets an option, which CaDiCaL allows only before the first clause.
+    pub fn set(&mut self, name: &str, value: i32) {
+        let known = self.solver.set(name, value);
+        assert!(known, "CaDiCaL has no option `{name}`");
+    }
+}
+
+struct Poll(Interrupt);
+
+impl Terminator for Poll {
+    fn terminated(&mut self) -> bool {
+        self.0.is_raised()
+    }
+}
+
+impl Backend for Instance {
+    fn add_clause(&mut self, clause: &[Lit]) {
+        self.numbers.clear();
+        self.numbers.extend(clause.iter().map(|literal| literal.to_dimacs()));
+        self.solver.clause6(&self.numbers);
+    }
+
+    fn solve(&mut self, assumptions: &[Lit], budget: &Budget) -> Result<Outcome, BackendError> {
+        if budget.interrupt.is_raised() {
+            return Ok(Outcome::Unknown);
+        }
+        for literal in assumptions {
+            self.solver.assume(literal.to_dimacs());
+        }
+        if let Some(conflicts) = budget.conflicts {
+            self.solver.limit("conflicts", conflicts.try_into().unwrap_or(i32::MAX));
+        }
+        let solver = &mut self.solver;
+        solver.connect_terminator(Poll(budget.interrupt.clone()));
+        Ok(match solver.solve() {
+            Status::SATISFIABLE => {
+                Outcome::Satisfiable((1..=solver.vars()).map(|number| solver.val(number) > 0).collect())
+            }
+            Status::UNSATISFIABLE => Outcome::Unsatisfiable(
+                assumptions.iter().copied().filter(|literal| solver.failed(literal.to_dimacs())).collect(),
+            ),
+            Status::UNKNOWN => Outcome::Unknown,
+        })
+    }
+
+    /// Passes on only what changed, because giving an eliminated variable a phase brings its clauses back.
+    fn prefer(&mut self, literals: &[Lit]) {
+        let mentioned = literals.iter().map(|literal| literal.index() + 1).max().unwrap_or(0);
+        let mut wanted = vec![None; mentioned.max(self.phases.len())];
+        for literal in literals {
+            wanted[literal.index()] = Some(literal.is_positive());
+        }
+        self.phases.resize(wanted.len(), None);
+        for (index, (&old, &new)) in self.phases.iter().zip(&wanted).enumerate() {
+            match new {
+                _ if new == old => {}
+                Some(value) => self.solver.phase(Lit::new(index, value).to_dimacs()),
+                None => self.solver.unphase(Lit::new(index, true).to_dimacs()),
+            }
+        }
+        self.phases = wanted;
+    }
+
+    fn fixed_literals(&mut self) -> Vec<Lit> {
+        (1..=self.solver.vars())
+            .filter_map(|number| Lit::from_dimacs(number * self.solver.fixed(number).signum()))
+            .collect()
+    }
+
+    fn statistics(&self) -> Statistics {
+        let count = |name: &str| self.solver.get_statistic_value(name).try_into().unwrap_or(0);
+        Statistics {
+            conflicts: count("conflicts"),
+            decisions: count("decisions"),
+            propagations: count("propagations"),
+            restarts: 0,
+        }
+    }
+}

@@ -1,0 +1,3 @@
+//! The SAT backends, and formulas on their way out to other solvers and back.
+
+mod suite;
