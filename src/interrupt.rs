@@ -4,6 +4,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
+use crate::memory::MemoryWatch;
+
 /// Stops a running solve from any thread. The solve returns the best answer it has.
 ///
 /// Clones share one flag, and a cancelled handle stays cancelled.
@@ -32,6 +34,7 @@ impl CancelHandle {
 pub struct Interrupt {
     deadline: Option<Instant>,
     handles: Vec<CancelHandle>,
+    memory: Option<Arc<MemoryWatch>>,
 }
 
 impl Interrupt {
@@ -49,9 +52,15 @@ impl Interrupt {
         self
     }
 
+    pub(crate) fn with_memory(mut self, watch: Arc<MemoryWatch>) -> Self {
+        self.memory = Some(watch);
+        self
+    }
+
     /// Whether to give up now. Costs about as much as reading the clock.
     pub fn is_raised(&self) -> bool {
         self.handles.iter().any(CancelHandle::is_cancelled)
             || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+            || self.memory.as_ref().is_some_and(|watch| watch.is_exceeded())
     }
 }

@@ -1,12 +1,37 @@
 //! Compiles OR-Tools CP-SAT models to CNF and solves them on a swappable SAT solver.
 
+mod arithmetic;
 pub mod backend;
+mod cardinality;
 mod cnf;
+mod compile;
+mod decode;
+mod encode;
+mod incremental;
 mod interrupt;
+mod memory;
 mod model;
+mod optimize;
 mod options;
+mod partition;
+mod presolve;
+mod progress;
+mod propagate;
 pub mod proto;
+mod solver;
 
+pub use incremental::IncrementalSolver;
 pub use interrupt::CancelHandle;
 pub use model::{CheckError, InvalidModel, Violation, check, check_response, validate};
 pub use options::{AtMostOneEncoding, IntegerEncoding, Options, Search, SumEncoding};
+pub use progress::{Phase, Progress, SolveStatistics};
+pub use solver::{Solver, solve};
+
+pub(crate) fn tune(name: &'static str, default: i128) -> i128 {
+    static VALUES: std::sync::LazyLock<Vec<(String, i128)>> = std::sync::LazyLock::new(|| {
+        std::env::vars()
+            .filter_map(|(key, value)| Some((key.strip_prefix("T_")?.to_owned(), value.parse().ok()?)))
+            .collect()
+    });
+    VALUES.iter().find(|entry| entry.0 == name).map_or(default, |entry| entry.1)
+}

@@ -2,6 +2,8 @@
 
 mod formula;
 mod lit;
+mod sink;
 
 pub(crate) use formula::Formula;
 pub use lit::Lit;
+pub(crate) use sink::{Halt, Sink};

@@ -70,6 +70,20 @@ pub(crate) enum Operator {
     Remainder,
 }
 
+impl Operator {
+    /// The result on concrete arguments, if there is one and it fits.
+    pub fn apply(self, arguments: &[Int]) -> Option<Int> {
+        match self {
+            Self::Max => arguments.iter().copied().max(),
+            Self::Product => {
+                arguments.iter().try_fold(1, |product: Int, &factor| product.checked_mul(factor))
+            }
+            Self::Quotient => arguments[0].checked_div(arguments[1]),
+            Self::Remainder => arguments[0].checked_rem(arguments[1]),
+        }
+    }
+}
+
 /// `target == entries[index]`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Element {
@@ -123,6 +137,20 @@ pub(crate) struct Circuit {
     pub has_depot: bool,
 }
 
+impl Circuit {
+    /// The sets of arcs of which exactly one is chosen: those out of each node, then those into it.
+    pub fn degree_groups(&self) -> impl Iterator<Item = Vec<Literal>> + use<> {
+        let (mut leaving, mut entering) =
+            (vec![Vec::new(); self.node_count], vec![Vec::new(); self.node_count]);
+        for arc in &self.arcs {
+            leaving[arc.tail].push(arc.literal);
+            entering[arc.head].push(arc.literal);
+        }
+        let first = usize::from(self.has_depot);
+        leaving.into_iter().skip(first).chain(entering.into_iter().skip(first))
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Arc {
     pub tail: usize,
@@ -152,6 +180,35 @@ pub(crate) struct Interval {
     pub size: Expr,
     pub end: Expr,
     pub presence: Condition,
+}
+
+impl Interval {
+    /// An expression that is at most 0 when this interval ends before `next` starts.
+    pub fn overrun(&self, next: &Self) -> Expr {
+        &self.end - &next.start
+    }
+
+    pub fn is_present_in(&self, values: &[i64]) -> bool {
+        self.presence.iter().all(|literal| literal.holds_in(values))
+    }
+
+    /// Whether it is present, if the domains decide that.
+    pub fn is_present(&self, domains: &[Domain]) -> Option<bool> {
+        truth_of_all(&self.presence, domains)
+    }
+}
+
+/// The truth of a conjunction, if the domains decide it.
+pub(crate) fn truth_of_all(literals: &[Literal], domains: &[Domain]) -> Option<bool> {
+    let mut truth = Some(true);
+    for literal in literals {
+        match literal.truth(domains) {
+            Some(false) => return Some(false),
+            Some(true) => {}
+            None => truth = None,
+        }
+    }
+    truth
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

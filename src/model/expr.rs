@@ -4,7 +4,8 @@ use std::ops::{Add, Mul, Neg, Not, Sub};
 
 use smallvec::{SmallVec, smallvec};
 
-use super::{Domain, Int};
+use super::Domain;
+use crate::arithmetic::{Int, floor_div};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Var(pub u32);
@@ -81,6 +82,16 @@ impl Expr {
         Self { terms: SmallVec::new(), offset }
     }
 
+    /// The number of true literals.
+    pub fn count(literals: impl IntoIterator<Item = Literal>) -> Self {
+        let mut negated = 0;
+        let term = |literal: Literal| {
+            negated += Int::from(!literal.positive);
+            (literal.var, if literal.positive { 1 } else { -1 })
+        };
+        Self::new(literals.into_iter().map(term), 0) + negated
+    }
+
     pub fn as_constant(&self) -> Option<Int> {
         self.terms.is_empty().then_some(self.offset)
     }
@@ -96,6 +107,31 @@ impl Expr {
 
     pub fn coefficient(&self, var: Var) -> Int {
         self.terms.binary_search_by_key(&var, |&(var, _)| var).map_or(0, |at| self.terms[at].1)
+    }
+
+    /// The expression with each variable replaced.
+    pub fn substituted(&self, mut replacement: impl FnMut(Var) -> Self) -> Self {
+        let (mut terms, mut offset) = (SmallVec::<[_; 4]>::new(), self.offset);
+        for &(var, coefficient) in &self.terms {
+            let replacement = replacement(var);
+            terms.extend(replacement.terms.iter().map(|&(var, weight)| (var, coefficient * weight)));
+            offset += coefficient * replacement.offset;
+        }
+        Self::new(terms, offset)
+    }
+
+    /// Folds fixed variables into the offset.
+    pub fn fold_fixed(&mut self, domains: &[Domain]) {
+        self.terms.retain(|&mut (var, coefficient)| {
+            domains[var.index()].fixed().map(|value| self.offset += coefficient * value).is_none()
+        });
+    }
+
+    /// What `var` equals where this expression is 0, if its coefficient is 1 or -1.
+    pub fn isolate(&self, var: Var) -> Option<Self> {
+        let sign = Some(self.coefficient(var)).filter(|coefficient| coefficient.abs() == 1)?;
+        let others = self.terms.iter().filter(|term| term.0 != var);
+        Some(Self::new(others.map(|&(other, coefficient)| (other, -sign * coefficient)), -sign * self.offset))
     }
 
     pub fn value_in(&self, values: &[i64]) -> Int {
@@ -117,6 +153,38 @@ impl Expr {
             let domain = &domains[var.index()];
             sum + coefficient * if coefficient > 0 { domain.max() } else { domain.min() }
         })
+    }
+
+    /// The value of the only variable at which the expression equals `value`.
+    #[inline]
+    pub fn solve_for(&self, value: Int) -> Option<(Var, Int)> {
+        let (var, coefficient) = self.as_affine()?;
+        let solution = floor_div(value - self.offset, coefficient);
+        (solution * coefficient == value - self.offset).then_some((var, solution))
+    }
+
+    /// Whether the expression may equal `value`. Exact for at most one variable.
+    pub fn can_equal(&self, value: Int, domains: &[Domain]) -> bool {
+        if self.terms.len() == 1 {
+            return self.solve_for(value).is_some_and(|(var, value)| domains[var.index()].contains(value));
+        }
+        (self.min(domains)..=self.max(domains)).contains(&value)
+    }
+
+    /// A superset of the expression's values.
+    pub fn domain(&self, domains: &[Domain]) -> Domain {
+        match self.as_affine() {
+            Some((var, coefficient)) => domains[var.index()].image(coefficient, self.offset),
+            None => Domain::range(self.min(domains), self.max(domains)),
+        }
+    }
+
+    /// An upper bound on how many values the expression takes. Exact for at most one variable.
+    pub fn value_count(&self, domains: &[Domain]) -> Int {
+        match self.as_affine() {
+            Some((var, _)) => domains[var.index()].size(),
+            None => self.max(domains) - self.min(domains) + 1,
+        }
     }
 
     pub fn bounds(&self, domains: &[Domain]) -> (Int, Int) {

@@ -1,0 +1,113 @@
+//! A resource with a capacity, checked wherever its load can rise.
+//!
+//! - By time: at each time that some task may start, the tasks then running fit. `H` sums of up to `n`
+//!   terms, which propagate as a timetable does.
+//! - By task: at each task's start, the tasks then running fit. `n²` comparators and `n` sums whatever
+//!   the horizon, with weaker propagation.
+//!
+//! Both are from Schutt et al., 2009.
+
+use super::{Encoded, Encoder, Settings};
+use crate::arithmetic::Int;
+use crate::cardinality::Sum;
+use crate::cnf::{Halt, Lit, Sink};
+use crate::model::{Cumulative, Domain, Expr};
+
+/// Whether checking by time is cheap enough to be worth its strength.
+pub(super) fn prefers_time_points(cumulative: &Cumulative, domains: &[Domain], settings: &Settings) -> bool {
+    let count = cumulative.tasks.len() as Int;
+    time_terms(cumulative, domains)
+        <= count * (settings.threshold(crate::tune("BYTIME", 300)) + settings.threshold(8) * count)
+}
+
+/// The number of terms in all the sums by time.
+fn time_terms(cumulative: &Cumulative, domains: &[Domain]) -> Int {
+    let starts = start_times(cumulative, domains).size();
+    let window =
+        |task: &crate::model::Task| task.interval.end.max(domains) - task.interval.start.min(domains);
+    cumulative.tasks.iter().map(|task| window(task).clamp(0, starts)).sum()
+}
+
+fn start_times(cumulative: &Cumulative, domains: &[Domain]) -> Domain {
+    Domain::from_ranges(
+        cumulative.tasks.iter().flat_map(|task| task.interval.start.domain(domains).ranges().to_vec()),
+    )
+}
+
+impl Encoder {
+    /// Whether the constraint is too large to write before a candidate violates it.
+    pub(super) fn is_large_cumulative(&self, cumulative: &Cumulative) -> bool {
+        let by_time = prefers_time_points(cumulative, &self.domains, &self.settings);
+        !by_time && cumulative.tasks.len() as Int > self.settings.threshold(150)
+    }
+
+    pub(super) fn cumulative(&mut self, cumulative: &Cumulative, deferring: bool) -> Encoded {
+        self.require(&cumulative.capacity, &Domain::at_least(0))?;
+        if deferring {
+            return Ok("deferred");
+        }
+        if !prefers_time_points(cumulative, &self.domains, &self.settings) {
+            (0..cumulative.tasks.len()).try_for_each(|task| self.fit_at_start(cumulative, task))?;
+            return Ok("by task");
+        }
+        self.sink.reserve(3 * time_terms(cumulative, &self.domains))?;
+        let mut waiting = Vec::new();
+        for task in &cumulative.tasks {
+            let (start, end) = (self.view(&task.interval.start)?, self.view(&task.interval.end)?);
+            waiting.push((start.min(&self.domains), end.max(&self.domains), start, end, task));
+        }
+        waiting.sort_by_key(|entry| std::cmp::Reverse(entry.0));
+        let mut open = Vec::new();
+        for time in start_times(cumulative, &self.domains).values() {
+            open.extend(std::iter::from_fn(|| waiting.pop_if(|entry| entry.0 <= time)));
+            open.retain(|entry| entry.1 > time);
+            self.sink.reserve(open.len() as Int)?;
+            let most: Int = open.iter().map(|entry| entry.4.demand.max(&self.domains)).sum();
+            if most <= cumulative.capacity.min(&self.domains) {
+                continue;
+            }
+            let mut load = Sum::default();
+            for (_, _, start, end, task) in &open {
+                let mut running = self.literals(&task.interval.presence);
+                running.extend([!self.reaches(start, time + 1), self.reaches(end, time + 1)]);
+                let running = self.and(running);
+                self.add_gated(&mut load, running, &task.demand)?;
+            }
+            self.require_load_within(load, &cumulative.capacity)?;
+        }
+        Ok("by time")
+    }
+
+    /// Requires that the tasks running when task `index` starts fit, if it runs at all.
+    pub(super) fn fit_at_start(&mut self, cumulative: &Cumulative, index: usize) -> Result<(), Halt> {
+        let task = &cumulative.tasks[index];
+        let mut guard = self.literals(&task.interval.presence);
+        guard.push(!self.implies_nonpositive(&task.interval.size)?);
+        Sink::guarded(self, guard, |encoder| {
+            let mut load = Sum::default();
+            encoder.add_gated(&mut load, Lit::TRUE, &task.demand)?;
+            for (_, other) in cumulative.tasks.iter().enumerate().filter(|&(position, _)| position != index) {
+                encoder.sink.reserve(1)?;
+                let apart = [
+                    other.interval.overrun(&task.interval),
+                    &task.interval.start - &other.interval.start + 1,
+                ];
+                if apart.iter().any(|expr| expr.max(&encoder.domains) <= 0) {
+                    continue;
+                }
+                let mut running = encoder.literals(&other.interval.presence);
+                for expr in &apart {
+                    running.push(!encoder.implies_nonpositive(expr)?);
+                }
+                let running = encoder.and(running);
+                encoder.add_gated(&mut load, running, &other.demand)?;
+            }
+            encoder.require_load_within(load, &cumulative.capacity)
+        })
+    }
+
+    fn require_load_within(&mut self, mut load: Sum, capacity: &Expr) -> Result<(), Halt> {
+        self.add_gated(&mut load, Lit::TRUE, &-capacity)?;
+        load.require_within(&mut self.sink, Domain::at_most(0).ranges(), self.settings.sums).map(drop)
+    }
+}

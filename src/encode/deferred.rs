@@ -1,0 +1,120 @@
+//! Constraints that are written only where a candidate solution violates them.
+
+use super::Encoder;
+use crate::arithmetic::Int;
+use crate::cnf::Halt;
+use crate::model::{Cumulative, Interval, Kind};
+
+impl Encoder {
+    pub(super) fn should_defer(&self, kind: &Kind) -> bool {
+        match kind {
+            Kind::Circuit(_) => self.settings.defer,
+            Kind::NoOverlap(_) | Kind::NoOverlap2d { .. } => self.defers_pairs,
+            Kind::Cumulative(cumulative) => self.settings.defer && self.is_large_cumulative(cumulative),
+            _ => false,
+        }
+    }
+
+    /// Adds clauses against whatever the values violate. Returns whether they violate anything.
+    pub fn refine(&mut self, values: &[i64]) -> Result<bool, Halt> {
+        let deferred = std::mem::take(&mut self.deferred);
+        let mut violated = false;
+        let mut applying = deferred
+            .iter()
+            .filter(|constraint| constraint.enforcement.iter().all(|literal| literal.holds_in(values)));
+        let result = applying.try_for_each(|constraint| {
+            self.enforced(constraint, |encoder| {
+                violated |= encoder.repair(&constraint.kind, values)?;
+                Ok(())
+            })
+        });
+        self.deferred = deferred;
+        result.map(|()| violated)
+    }
+
+    fn repair(&mut self, kind: &Kind, values: &[i64]) -> Result<bool, Halt> {
+        let mut violated = false;
+        match kind {
+            Kind::Circuit(circuit) => violated = self.cut_cycles(circuit, values)?,
+            Kind::NoOverlap(intervals) => {
+                for (first, second) in overlaps(intervals.iter(), values, |_, _| true) {
+                    self.separate_intervals(&intervals[first], &intervals[second])?;
+                    violated = true;
+                }
+            }
+            Kind::NoOverlap2d { rectangles, ignore_null_areas } => {
+                let counts = |index: usize| {
+                    let rectangle = &rectangles[index];
+                    let is_null =
+                        [&rectangle.x, &rectangle.y].iter().any(|side| side.size.value_in(values) == 0);
+                    rectangle.y.is_present_in(values) && !(*ignore_null_areas && is_null)
+                };
+                let clash = |a: usize, b: usize| {
+                    counts(a) && counts(b) && overlap(&rectangles[a].y, &rectangles[b].y, values)
+                };
+                for (first, second) in
+                    overlaps(rectangles.iter().map(|rectangle| &rectangle.x), values, clash)
+                {
+                    self.separate_rectangles(&rectangles[first], &rectangles[second], *ignore_null_areas)?;
+                    violated = true;
+                }
+            }
+            Kind::Cumulative(cumulative) => {
+                for task in overloaded_starts(cumulative, values) {
+                    self.fit_at_start(cumulative, task)?;
+                    violated = true;
+                }
+            }
+            _ => unreachable!("no other kind is deferred"),
+        }
+        Ok(violated)
+    }
+}
+
+fn overlap(first: &Interval, second: &Interval, values: &[i64]) -> bool {
+    first.end.value_in(values) > second.start.value_in(values)
+        && second.end.value_in(values) > first.start.value_in(values)
+}
+
+/// Pairs of present intervals that overlap and `clash`. A few per interval are enough to move the next candidate.
+fn overlaps<'a>(
+    intervals: impl Iterator<Item = &'a Interval>,
+    values: &[i64],
+    clash: impl Fn(usize, usize) -> bool,
+) -> Vec<(usize, usize)> {
+    let mut present: Vec<_> =
+        intervals.enumerate().filter(|(_, interval)| interval.is_present_in(values)).collect();
+    present.sort_by_cached_key(|(_, interval)| interval.start.value_in(values));
+    let mut pairs = Vec::new();
+    for (position, &(first, interval)) in present.iter().enumerate() {
+        let end = interval.end.value_in(values);
+        let meeting =
+            present[position + 1..].iter().take_while(|(_, later)| later.start.value_in(values) < end);
+        let clashing =
+            meeting.filter(|&&(second, later)| overlap(interval, later, values) && clash(first, second));
+        pairs.extend(clashing.take(4).map(|&(second, _)| (first, second)));
+    }
+    pairs
+}
+
+/// Tasks that start when the resource is overloaded.
+fn overloaded_starts(cumulative: &Cumulative, values: &[i64]) -> Vec<usize> {
+    let mut changes: Vec<(Int, Int, usize)> = Vec::new();
+    for (index, task) in cumulative.tasks.iter().enumerate() {
+        let (start, end, demand) = (
+            task.interval.start.value_in(values),
+            task.interval.end.value_in(values),
+            task.demand.value_in(values),
+        );
+        if task.interval.is_present_in(values) && start < end && demand > 0 {
+            changes.extend([(start, demand, index), (end, -demand, index)]);
+        }
+    }
+    changes.sort_unstable();
+    let (mut load, capacity) = (0, cumulative.capacity.value_in(values));
+    let overloads = |(_, change, index)| {
+        load += change;
+        (change > 0 && load > capacity).then_some(index)
+    };
+    changes.into_iter().filter_map(overloads).collect()
+}

@@ -1,0 +1,256 @@
+//! Linear constraints, and the inequalities that other encoders are built from.
+//!
+//! One variable is a matter of its own literals. Two narrow variables that are equal or different are
+//! tied value by value, in `d` clauses with complete propagation. Everything else becomes a [`Sum`].
+
+use std::rc::Rc;
+
+use super::layout::Layout;
+use super::{Encoded, Encoder};
+use crate::arithmetic::Int;
+use crate::cardinality::{Number, Sum, Unary};
+use crate::cnf::{Halt, Lit, Sink};
+use crate::model::{Domain, Expr, Interval, Var};
+
+impl Encoder {
+    /// Confines an expression to a set.
+    pub fn require(&mut self, expr: &Expr, allowed: &Domain) -> Encoded {
+        let expr = self.folded(expr);
+        let (min, max) = expr.bounds(&self.domains);
+        if allowed.contains_range(min, max) {
+            return Ok("constant");
+        }
+        if !allowed.meets_range(min, max) {
+            self.sink.add([]);
+            return Ok("constant");
+        }
+        match expr.terms[..] {
+            [(var, coefficient)] => return self.confine(var, &allowed.preimage(coefficient, expr.offset)),
+            [first, second] => {
+                if let Some(name) =
+                    self.relate_pair(&expr, [first, second], &allowed.clamped(min, max), (min, max))?
+                {
+                    return Ok(name);
+                }
+            }
+            _ => {}
+        }
+        self.sum(&expr)?.require_within(&mut self.sink, allowed.ranges(), self.settings.sums)
+    }
+
+    pub(super) fn require_equal(&mut self, left: &Expr, right: &Expr) -> Result<(), Halt> {
+        self.require(&(left - right), &Domain::single(0)).map(drop)
+    }
+
+    pub(super) fn require_nonpositive(&mut self, expr: &Expr) -> Result<(), Halt> {
+        self.require(expr, &Domain::at_most(0)).map(drop)
+    }
+
+    pub(super) fn interval(&mut self, interval: &Interval) -> Encoded {
+        self.require(&interval.size, &Domain::at_least(0))?;
+        self.require(&(&(&interval.start + &interval.size) - &interval.end), &Domain::single(0))
+    }
+
+    fn confine(&mut self, var: Var, set: &Domain) -> Encoded {
+        let domain = &self.domains[var.index()];
+        let (inside, outside) = (domain.intersection(set), domain.without(set));
+        let layout = self.layout(var);
+        if layout == Layout::OneHot && inside.size() > 1 || layout.is_valued() && outside.size() == 1 {
+            self.sink.reserve(outside.size())?;
+            for value in outside.values() {
+                let equal = self.var_equals(var, value);
+                self.sink.add([!equal]);
+            }
+        } else if layout.is_valued() && inside.size() == 1 {
+            let equal = self.var_equals(var, inside.min());
+            self.sink.add([equal]);
+        } else {
+            self.number(var).require_within(&mut self.sink, inside.ranges())?;
+        }
+        Ok("literals")
+    }
+
+    /// Encodes `==` or `!=` on two variables, where that beats a sum.
+    fn relate_pair(
+        &mut self,
+        expr: &Expr,
+        mut terms: [(Var, Int); 2],
+        allowed: &Domain,
+        (min, max): (Int, Int),
+    ) -> Result<Option<&'static str>, Halt> {
+        terms.sort_by_key(|(var, _)| self.domains[var.index()].size());
+        let [first, second] = terms.map(|term| Expr::new([term], 0));
+        let layouts = terms.map(|(var, _)| self.layout(var));
+        let is_narrow = |layout: &Layout| !matches!(layout, Layout::Digits { .. });
+        if let Some(total) = allowed.fixed() {
+            let has_one_hot = layouts.contains(&Layout::OneHot);
+            if !layouts.iter().all(is_narrow)
+                || !(has_one_hot || layouts.iter().all(|layout| layout.is_valued()))
+            {
+                return Ok(None);
+            }
+            for (known, other) in [(&first, &second), (&second, &first)] {
+                for (value, equal) in self.cases(known)? {
+                    let partner = self.equals(other, total - expr.offset - value);
+                    self.sink.add([!equal, partner]);
+                }
+            }
+            // Thresholds on both sides are worth tying as well.
+            return Ok(has_one_hot.then_some("values"));
+        }
+        let Some(total) = Domain::range(min, max).without(allowed).fixed().filter(|_| allowed.has_holes())
+        else {
+            return Ok(None);
+        };
+        if is_narrow(&layouts[0]) {
+            for (value, equal) in self.cases(&first)? {
+                let clash = self.equals(&second, total - expr.offset - value);
+                self.sink.add([!equal, !clash]);
+            }
+            return Ok(Some("values"));
+        }
+        self.require_either(&[expr.clone() + (1 - total), -expr + (total + 1)], &[])?;
+        Ok(Some("comparator"))
+    }
+
+    /// The expression over numbers.
+    pub fn sum(&mut self, expr: &Expr) -> Result<Sum, Halt> {
+        let expr = self.folded(expr);
+        let mut sum = Sum { terms: Vec::new(), offset: expr.offset };
+        let rest = if expr.terms.len() > 2 {
+            self.sum_exclusive(&expr.terms, &mut sum)?
+        } else {
+            expr.terms.to_vec()
+        };
+        let radix_and_scale = rest.iter().find_map(|&(var, coefficient)| match self.layout(var) {
+            Layout::Digits { radix } => Some((radix, coefficient.abs())),
+            _ => None,
+        });
+        for &(var, coefficient) in &rest {
+            self.sink.reserve(1)?;
+            let number = match radix_and_scale {
+                Some((radix, scale)) if coefficient.abs() == scale && (rest.len() == 2 || scale == 1) => {
+                    self.number_in_radix(var, radix)
+                }
+                _ => self.number(var),
+            };
+            sum.push(coefficient, number);
+        }
+        Ok(sum)
+    }
+
+    /// A number that is at least the expression, to be bounded from above by values in `low..=high`.
+    pub fn upper_counter(&mut self, expr: &Expr, low: Int, high: Int) -> Result<Number, Halt> {
+        self.sum(expr)?.upper_counter(&mut self.sink, low, high, self.settings.sums)
+    }
+
+    /// Adds to `sum` a term that is `amount` when `active` holds, and otherwise 0.
+    pub(super) fn add_gated(&mut self, sum: &mut Sum, active: Lit, amount: &Expr) -> Result<(), Halt> {
+        let amount = self.view(amount)?;
+        let Some((var, coefficient)) = amount.as_affine().filter(|_| active != Lit::FALSE) else {
+            sum.push_literal(amount.offset, active);
+            return Ok(());
+        };
+        if active == Lit::TRUE {
+            sum.offset += amount.offset;
+            sum.push(coefficient, self.number(var));
+        } else if amount.value_count(&self.domains) <= self.settings.threshold(64) {
+            let domain = amount.domain(&self.domains);
+            let values: Vec<Int> = Domain::from_values(domain.values().chain([0])).values().collect();
+            let reaches = |&value: &Int| {
+                let reached = self.reaches(&amount, value);
+                if value > 0 { self.and(vec![active, reached]) } else { !self.and(vec![active, !reached]) }
+            };
+            let literals: Vec<Lit> = values[1..].iter().map(reaches).collect();
+            sum.push(1, Rc::new(Number::Unary(Unary::new(values, literals))));
+        } else {
+            let (min, max) = amount.bounds(&self.domains);
+            let gated = self.auxiliary(Domain::range(min.min(0), max.max(0)), &[&amount]);
+            for (guard, value) in [(active, &amount), (!active, &Expr::constant(0))] {
+                self.define_under(guard, |encoder| encoder.require_equal(&gated.into(), value))?;
+            }
+            sum.push(1, self.number(gated));
+        }
+        Ok(())
+    }
+
+    /// Runs `body` with `guard` in place of the current guard.
+    pub(super) fn define_under(
+        &mut self,
+        guard: Lit,
+        body: impl FnOnce(&mut Self) -> Result<(), Halt>,
+    ) -> Result<(), Halt> {
+        Sink::unguarded(self, |encoder| Sink::guarded(encoder, [guard], body))
+    }
+
+    /// A shared literal that implies `expr <= 0`, and that can be true whenever that holds.
+    pub fn implies_nonpositive(&mut self, expr: &Expr) -> Result<Lit, Halt> {
+        let expr = self.folded(expr);
+        if let Some(lit) = self.known_nonpositive(&expr) {
+            return Ok(lit);
+        }
+        let lit = self.sink.fresh();
+        self.define_under(lit, |encoder| encoder.require_nonpositive(&expr))?;
+        self.inequalities.insert(expr, lit);
+        Ok(lit)
+    }
+
+    /// A literal equivalent to `expr <= 0`.
+    pub(super) fn is_nonpositive(&mut self, expr: &Expr) -> Result<Lit, Halt> {
+        let holds = self.implies_nonpositive(expr)?;
+        let fails = self.implies_nonpositive(&(-expr + 1))?;
+        if fails != !holds {
+            self.sink.define([holds, fails]);
+        }
+        Ok(holds)
+    }
+
+    fn known_nonpositive(&mut self, folded: &Expr) -> Option<Lit> {
+        match folded.bounds(&self.domains) {
+            (_, ..=0) => Some(Lit::TRUE),
+            (1.., _) => Some(Lit::FALSE),
+            _ if folded.terms.len() == 1 => Some(!self.reaches(folded, 1)),
+            _ => self.inequalities.get(folded).copied(),
+        }
+    }
+
+    /// Requires that one of the expressions is at most 0, or that one of the `escapes` holds.
+    pub(super) fn require_either(&mut self, options: &[Expr], escapes: &[Lit]) -> Result<(), Halt> {
+        self.sink.reserve(options.len() as Int)?;
+        if escapes.contains(&Lit::TRUE) || options.iter().any(|option| option.max(&self.domains) <= 0) {
+            return Ok(());
+        }
+        let possible = options.iter().filter(|option| option.min(&self.domains) <= 0);
+        let options: Vec<Expr> = possible.map(|option| self.folded(option)).collect();
+        let is_forced = !self.sink.is_guarded() && escapes.iter().all(|&escape| escape == Lit::FALSE);
+        match &options[..] {
+            [only] if is_forced => return self.require_nonpositive(only),
+            // Exactly one of the two holds, so one literal can choose between them.
+            [first, second]
+                if is_forced
+                    && self.are_opposed(first, second)
+                    && options.iter().all(|option| self.known_nonpositive(option).is_none()) =>
+            {
+                let chosen = self.implies_nonpositive(first)?;
+                self.define_under(!chosen, |encoder| encoder.require_nonpositive(second))?;
+                self.inequalities.insert(second.clone(), !chosen);
+                return Ok(());
+            }
+            _ => {}
+        }
+        let literals = options.iter().map(|option| self.implies_nonpositive(option));
+        let literals: Vec<Lit> = literals.collect::<Result<_, _>>()?;
+        self.sink.add(literals.iter().chain(escapes).copied());
+        for (pair, literals) in options.windows(2).zip(literals.windows(2)) {
+            if literals[0] != !literals[1] && self.are_opposed(&pair[0], &pair[1]) {
+                self.sink.define([!literals[0], !literals[1]]);
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether the two cannot both be at most 0.
+    fn are_opposed(&self, first: &Expr, second: &Expr) -> bool {
+        (first + second).min(&self.domains) > 0
+    }
+}

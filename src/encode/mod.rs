@@ -1,0 +1,219 @@
+//! From constraints to clauses: the representation of integers, then one file per constraint.
+//!
+//! A constraint's enforcement literals become the sink's guard, here and nowhere else. Whatever an
+//! encoder caches for others to share is a definition, written outside the guard.
+
+mod all_different;
+mod automaton;
+mod boolean;
+mod circuit;
+mod cumulative;
+mod deferred;
+mod division;
+mod element;
+mod exclusive;
+mod integer;
+mod inverse;
+mod layout;
+mod linear;
+mod max;
+mod no_overlap;
+mod product;
+mod readout;
+mod reification;
+mod reservoir;
+mod table;
+
+use rustc_hash::FxHashMap;
+
+pub(crate) use self::layout::Plan;
+pub(crate) use self::readout::LinearForm;
+use crate::arithmetic::Int;
+use crate::cardinality::SumPolicy;
+use crate::cnf::{Halt, Lit, Sink};
+use crate::model::{Constraint, Domain, Expr, Kind, Operator, Var};
+use crate::options::{IntegerEncoding, Options, SumEncoding};
+
+/// The name of the encoding that was chosen.
+type Encoded = Result<&'static str, Halt>;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Settings {
+    pub integers: IntegerEncoding,
+    pub sums: SumPolicy,
+    /// Leave large constraint families to [`Encoder::refine`].
+    pub defer: bool,
+    /// Prefer the smaller encoding wherever there is a choice.
+    pub frugal: bool,
+    pub miniature: bool,
+}
+
+impl Settings {
+    pub fn new(options: &Options, defer: bool) -> Self {
+        let strength_premium = if options.miniature { 1 } else { crate::tune("PREMIUM", 12) };
+        Self {
+            integers: options.encoding,
+            sums: SumPolicy {
+                encoding: options.sum_encoding,
+                at_most_one: options.at_most_one_encoding,
+                strength_premium,
+            },
+            defer,
+            frugal: false,
+            miniature: options.miniature,
+        }
+    }
+
+    /// Settings that give a smaller formula, if any are left.
+    pub fn smaller(mut self) -> Option<Self> {
+        if !self.frugal {
+            self.frugal = true;
+            self.sums.strength_premium = 1;
+            self.sums.encoding = SumEncoding::Auto;
+            if self.integers == IntegerEncoding::Order {
+                self.integers = IntegerEncoding::Auto;
+            }
+        } else if self.sums.encoding == SumEncoding::Auto {
+            self.sums.encoding = SumEncoding::Adder;
+            self.integers = IntegerEncoding::Log;
+        } else {
+            return None;
+        }
+        Some(self)
+    }
+
+    /// A size up to which the stronger of two encodings is used.
+    fn threshold(&self, usual: Int) -> Int {
+        match (self.miniature, self.frugal) {
+            (true, _) => usual.ilog2().into(),
+            (_, true) => usual / 8,
+            _ => usual,
+        }
+    }
+}
+
+/// Writes constraints to a sink. Variables get their literals when something first asks for them.
+pub(crate) struct Encoder {
+    pub sink: Sink,
+    settings: Settings,
+    /// The model's variables, then the encoder's own.
+    domains: Vec<Domain>,
+    integers: Vec<integer::Integer>,
+    /// Variables that stand for expressions of several variables.
+    named_sums: FxHashMap<Expr, Var>,
+    thresholds: FxHashMap<(Var, Int), Lit>,
+    equalities: FxHashMap<(Var, Int), Lit>,
+    conjunctions: FxHashMap<Vec<Lit>, Lit>,
+    /// For an expression, a literal that implies that it is at most 0.
+    inequalities: FxHashMap<Expr, Lit>,
+    exclusive: exclusive::Groups,
+    defers_pairs: bool,
+    deferred: Vec<Constraint>,
+}
+
+impl AsMut<Sink> for Encoder {
+    fn as_mut(&mut self) -> &mut Sink {
+        &mut self.sink
+    }
+}
+
+impl Encoder {
+    pub fn new(settings: Settings, sink: Sink) -> Self {
+        Self {
+            sink,
+            settings,
+            domains: Vec::new(),
+            integers: Vec::new(),
+            named_sums: FxHashMap::default(),
+            thresholds: FxHashMap::default(),
+            equalities: FxHashMap::default(),
+            conjunctions: FxHashMap::default(),
+            inequalities: FxHashMap::default(),
+            exclusive: exclusive::Groups::default(),
+            defers_pairs: false,
+            deferred: Vec::new(),
+        }
+    }
+
+    /// The domains of all variables so far, the encoder's own included. New variables are numbered after them.
+    pub fn domains(&self) -> &[Domain] {
+        &self.domains
+    }
+
+    /// Takes on the variables that `domains` has beyond the known ones, and studies the constraints to come.
+    /// Returns which of those constraints need no clauses of their own.
+    pub fn prepare(
+        &mut self,
+        domains: &[Domain],
+        constraints: &[Constraint],
+        plan: &Plan,
+    ) -> Result<Vec<bool>, Halt> {
+        let known = self.domains.len();
+        for (domain, &layout) in domains.iter().zip(&plan.layouts).skip(known) {
+            self.declare(domain.clone(), layout);
+        }
+        self.defers_pairs = self.settings.defer && plan.pairs > self.settings.threshold(15_000);
+        self.exclusive.collect(constraints);
+        self.adopt_reified_literals(constraints, known)
+    }
+
+    pub fn post(&mut self, constraint: &Constraint) -> Encoded {
+        self.sink.reserve(1)?;
+        let deferring = self.should_defer(&constraint.kind);
+        if deferring {
+            self.deferred.push(constraint.clone());
+        }
+        let mut name = "nothing";
+        self.enforced(constraint, |encoder| {
+            name = encoder.body(&constraint.kind, deferring)?;
+            Ok(())
+        })?;
+        Ok(name)
+    }
+
+    /// Writes a constraint that applies only while the returned literal holds.
+    pub fn post_switched(&mut self, constraint: &Constraint) -> Result<Lit, Halt> {
+        let switch = self.sink.fresh();
+        Sink::guarded(self, [switch], |encoder| encoder.post(constraint).map(drop))?;
+        Ok(switch)
+    }
+
+    fn enforced(
+        &mut self,
+        constraint: &Constraint,
+        body: impl FnOnce(&mut Self) -> Result<(), Halt>,
+    ) -> Result<(), Halt> {
+        let guard = self.literals(&constraint.enforcement);
+        Sink::guarded(self, guard, body)
+    }
+
+    fn body(&mut self, kind: &Kind, deferring: bool) -> Encoded {
+        match kind {
+            Kind::Clause(literals) => self.clause(literals),
+            Kind::All(literals) => self.all(literals),
+            Kind::AtMostOne(literals) => self.at_most_one(literals),
+            Kind::ExactlyOne(literals) => self.clause(literals).and_then(|_| self.at_most_one(literals)),
+            Kind::Xor(literals) => self.xor(literals),
+            Kind::Linear(expr, domain) => self.require(expr, domain),
+            Kind::Function(function) => match function.operator {
+                Operator::Max => self.max(function),
+                Operator::Product => self.product(function),
+                Operator::Quotient | Operator::Remainder => self.division(function),
+            },
+            Kind::AllDifferent(exprs) => self.all_different(exprs),
+            Kind::Element(element) => self.element(element),
+            Kind::Table(table) => self.table(table),
+            Kind::Automaton(automaton) => self.automaton(automaton),
+            Kind::Inverse { direct, inverse } => self.inverse(direct, inverse),
+            Kind::Circuit(circuit) => self.circuit(circuit, deferring),
+            Kind::Reservoir(reservoir) => self.reservoir(reservoir),
+            Kind::Interval(interval) => self.interval(interval),
+            Kind::Cumulative(cumulative) => self.cumulative(cumulative, deferring),
+            Kind::NoOverlap(_) | Kind::NoOverlap2d { .. } if deferring => Ok("deferred"),
+            Kind::NoOverlap(intervals) => self.no_overlap(intervals),
+            Kind::NoOverlap2d { rectangles, ignore_null_areas } => {
+                self.no_overlap_2d(rectangles, *ignore_null_areas)
+            }
+        }
+    }
+}

@@ -1,0 +1,181 @@
+//! A solver that keeps its formula, and all that it has learned, from one solve to the next.
+
+use crate::compile;
+use crate::encode::Plan;
+use crate::model::{Constraint, Domain, Expr, Model, Part, Var};
+use crate::optimize::{Abort, Board, Descent, Finding, Minimiser, Oracle, Worker, minimise_core, wishes};
+use crate::options::Options;
+use crate::proto::{CpModelProto, CpSolverResponse};
+use crate::solver::Solver;
+use crate::{cnf::Lit, optimize};
+
+/// Solves a model that grows, without starting over.
+///
+/// Between solves, append variables and constraints, and change the assumptions, the hint or the objective
+/// at will. Any other change is noticed, and costs a fresh start but never a wrong answer.
+///
+/// To keep its formula valid for whatever comes next, it does not presolve, and it searches on one
+/// thread. For a single hard solve, [`Solver`] is faster. Enumeration and fixed hints are passed on to it.
+///
+/// ```
+/// let mut model = clausal::io::parse_model(b"variables { domain: [0, 9] } objective { vars: 0 coeffs: 1 }")?;
+/// let mut solver = clausal::IncrementalSolver::new(clausal::Options::new());
+/// assert_eq!(solver.solve(&model).solution, [0]);
+///
+/// let more = clausal::io::parse_model(b"constraints { linear { vars: 0 coeffs: 1 domain: [4, 9] } }")?;
+/// model.constraints.extend(more.constraints);
+/// assert_eq!(solver.solve(&model).solution, [4]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct IncrementalSolver<'a> {
+    solver: Solver<'a>,
+    memory: Option<Memory>,
+}
+
+/// The formula, and the model that it stands for.
+struct Memory {
+    oracle: Oracle,
+    domains: Vec<Domain>,
+    constraints: Vec<Constraint>,
+    /// The encoder's own variables come between those of one solve and the next, so the user's are renamed.
+    names: Vec<Var>,
+    last_solution: Vec<i64>,
+}
+
+impl<'a> From<Solver<'a>> for IncrementalSolver<'a> {
+    /// Takes over the solver's options, callbacks and cancel handle.
+    fn from(solver: Solver<'a>) -> Self {
+        Self { solver, memory: None }
+    }
+}
+
+impl IncrementalSolver<'_> {
+    /// A solver that has seen no model. The limits in `options` apply to each solve anew.
+    pub fn new(options: Options) -> Self {
+        Solver::new(options).into()
+    }
+
+    /// Solves `model`, reusing the work on the last model if this one extends it.
+    pub fn solve(&mut self, model: &CpModelProto) -> CpSolverResponse {
+        self.solver.respond(model, |board| {
+            if board.options.all_solutions || board.options.fix_hinted_variables {
+                return optimize::search(board);
+            }
+            Worker::run(board, 0, |worker| {
+                // A formula is kept only once it is whole, so an interruption or a panic cannot leave half of one.
+                let mut memory = self
+                    .memory
+                    .take()
+                    .filter(|memory| memory.is_extended_by(&board.problem.model))
+                    .unwrap_or_else(|| Memory::new(worker));
+                memory.extend(worker)?;
+                let result = memory.search(worker);
+                if matches!(result, Ok(()) | Err(Abort::Interrupted)) {
+                    self.memory = Some(memory);
+                }
+                result
+            });
+        })
+    }
+}
+
+/// The constraints that the user wrote, without the one that stands for the objective's domain.
+fn lasting(model: &Model) -> &[Constraint] {
+    &model.constraints[..model.constraints.partition_point(|constraint| constraint.source.is_some())]
+}
+
+impl Memory {
+    fn new(worker: &mut Worker) -> Self {
+        Self {
+            oracle: Oracle::empty(worker),
+            domains: Vec::new(),
+            constraints: Vec::new(),
+            names: Vec::new(),
+            last_solution: Vec::new(),
+        }
+    }
+
+    fn is_extended_by(&self, model: &Model) -> bool {
+        model.domains.starts_with(&self.domains) && lasting(model).starts_with(&self.constraints)
+    }
+
+    fn rename(&self, expr: &Expr) -> Expr {
+        expr.substituted(|var| self.names[var.index()].into())
+    }
+
+    fn renamed(&self, constraint: &Constraint) -> Constraint {
+        let mut renamed = constraint.clone();
+        renamed.visit_mut(|part| match part {
+            Part::Expr(expr) => *expr = self.rename(expr),
+            Part::Literal(literal) => literal.var = self.names[literal.var.index()],
+        });
+        renamed
+    }
+
+    fn extend(&mut self, worker: &mut Worker) -> Result<(), Abort> {
+        let model = &worker.board.problem.model;
+        self.oracle.adopt(worker);
+        let mut domains = self.oracle.encoder.domains().to_vec();
+        for domain in &model.domains[self.domains.len()..] {
+            self.names.push(Var::from_index(domains.len()));
+            self.domains.push(domain.clone());
+            domains.push(domain.clone());
+        }
+        let added = &lasting(model)[self.constraints.len()..];
+        let renamed: Vec<Constraint> = added.iter().map(|constraint| self.renamed(constraint)).collect();
+        let objective = model.objective.as_ref().map(|objective| self.rename(objective));
+        let plan = Plan::new(&domains, &renamed, objective.as_ref(), &worker.settings);
+        compile::extend(&mut self.oracle.encoder, &domains, &renamed, &plan, drop)?;
+        self.constraints.extend_from_slice(added);
+        self.oracle.reduced.model = Model { domains, constraints: Vec::new(), objective };
+        Ok(())
+    }
+
+    fn search(&mut self, worker: &mut Worker) -> Result<(), Abort> {
+        let board: &Board = worker.board;
+        let model = &board.problem.model;
+        let switches: Vec<Lit> = match &model.constraints[self.constraints.len()..] {
+            [objective_domain] => {
+                let constraint = self.renamed(objective_domain);
+                vec![self.oracle.encoder.post_switched(&constraint)?]
+            }
+            _ => Vec::new(),
+        };
+        let mut assumptions = board.problem.assumptions.clone();
+        assumptions.iter_mut().for_each(|literal| literal.var = self.names[literal.var.index()]);
+        let assumptions: Vec<Lit> =
+            assumptions.into_iter().map(|literal| self.oracle.encoder.literal(literal)).collect();
+        let earlier = (0..).map(Var).zip(self.last_solution.iter().copied());
+        let guide: Vec<(Var, i64)> =
+            earlier.chain(wishes(board)).map(|(var, value)| (self.names[var.index()], value)).collect();
+        let mut descent = Descent::new(false).retractable([&switches[..], &assumptions].concat());
+        let mut is_guided = !guide.is_empty();
+        self.oracle.follow(worker, guide)?;
+        while let (floor, ceiling) = board.window()
+            && floor <= ceiling
+        {
+            let ticks = if is_guided && worker.backend.is_incremental() { GUIDED_TICKS } else { u64::MAX };
+            match descent.advance(worker, &mut self.oracle, floor, ceiling, ticks)? {
+                Finding::Solution(values) => {
+                    self.last_solution = self.names.iter().map(|name| values[name.index()]).collect();
+                    board.submit(self.last_solution.clone(), "incremental search")?;
+                    self.oracle
+                        .follow(worker, self.names.iter().map(|&name| (name, values[name.index()])))?;
+                    is_guided = true;
+                }
+                Finding::Bound(bound) => drop(board.raise_bound(bound, "incremental search")),
+                Finding::Nothing => {
+                    self.oracle.prefer(worker, &[])?;
+                    is_guided = false;
+                }
+            }
+        }
+        if board.is_infeasible() {
+            minimise_core(worker, &mut self.oracle, &switches, &assumptions)?;
+        }
+        Ok(())
+    }
+}
+
+/// How long the search stays near the last solution before it is left to itself.
+const GUIDED_TICKS: u64 = 20_000_000;

@@ -1,0 +1,113 @@
+//! Reasoning on the objective between SAT calls: its first bounds, and what a ceiling on it implies.
+
+use super::{Abort, Worker};
+use crate::arithmetic::Int;
+use crate::compile;
+use crate::model::{Constraint, Domain, Kind, Model};
+use crate::presolve::{self, Allowance, Reduced};
+use crate::propagate::{Effort, Propagator};
+
+/// Steps of propagation that the first bound may take.
+const BOUNDING_STEPS: u64 = 20_000_000;
+
+/// Bisects for the least objective that propagation cannot refute.
+pub(super) fn bound_by_propagation(worker: &mut Worker, model: &Model) {
+    let board = worker.board;
+    let Some(objective) = model.objective.as_ref().filter(|_| board.options.presolve) else { return };
+    let mut propagator =
+        Propagator::new(model.domains.clone(), &model.constraints, Effort::Full, &board.interrupt);
+    if propagator.run().is_err() {
+        return board.refute("propagation");
+    }
+    let (floor, ceiling) = board.window();
+    let (mut low, mut high) =
+        (floor.max(propagator.store.min(objective)), ceiling.min(propagator.store.max(objective)) + 1);
+    while objective.terms.len() == 1
+        && low < high
+        && propagator.store.steps < BOUNDING_STEPS
+        && !board.interrupt.is_raised()
+    {
+        let middle = low + (high - low) / 2;
+        match propagator.peek(|store| store.at_most(objective, middle), |_| ()) {
+            Ok(()) => high = middle,
+            Err(_) => low = middle + 1,
+        }
+    }
+    worker.charge_steps(propagator.store.steps);
+    board.raise_bound(low, "propagation");
+}
+
+/// Posts the Lagrangian bound, and notes whether it closes enough of the gap to be worth computing again.
+pub(super) fn bound_by_relaxation(worker: &mut Worker, model: &Model) {
+    let board = worker.board;
+    let (floor, ceiling) = board.window();
+    if !board.options.presolve
+        || floor > ceiling
+        || model.objective.as_ref().is_none_or(|objective| objective.terms.len() < 2)
+    {
+        return;
+    }
+    if let Some(bound) = relax(worker, &mut model.clone(), ceiling, BOUNDING_STEPS / 2) {
+        let is_strong = board.options.miniature
+            || board.best().is_none() && bound > floor
+            || 5 * (bound - floor) > 2 * (ceiling - floor);
+        board.update(|findings| findings.is_relaxation_strong = is_strong && crate::tune("RELAX", 1) > 0);
+        board.raise_bound(bound, "Lagrangian bound");
+    }
+}
+
+fn relax(worker: &mut Worker, model: &mut Model, ceiling: Int, limit: u64) -> Option<Int> {
+    let mut allowance = Allowance { steps: 0, limit, interrupt: &worker.interrupt };
+    let bound = presolve::relax(model, ceiling, &mut allowance);
+    worker.charge_steps(allowance.steps);
+    bound
+}
+
+/// The model presolved for solutions whose objective is at most `ceiling`, or `None` if there are none.
+/// `steps` limits the effort on Lagrangian bounds.
+pub(super) fn narrow(
+    worker: &mut Worker,
+    mut reduced: Reduced,
+    ceiling: Int,
+    steps: u64,
+) -> Result<Option<Reduced>, Abort> {
+    compile::bound_objective(&mut reduced.model, ceiling);
+    let Some(mut reduced) = worker.presolve(reduced, worker.keep())? else { return Ok(None) };
+    if worker.board.update(|findings| findings.is_relaxation_strong) {
+        let restated = take_restated_ceiling(&mut reduced.model, ceiling);
+        if relax(worker, &mut reduced.model, ceiling, steps).is_some_and(|bound| bound > ceiling) {
+            return Ok(None);
+        }
+        reduced.model.constraints.extend(restated);
+        return worker.presolve(reduced, worker.keep());
+    }
+    if worker.board.options.presolve {
+        presolve::add_workloads(&mut reduced.model);
+    }
+    Ok(Some(reduced))
+}
+
+/// Takes out the constraint that only says that the objective is at most `ceiling`, which a minimiser says itself.
+pub(super) fn take_restated_ceiling(model: &mut Model, ceiling: Int) -> Option<Constraint> {
+    let position =
+        model.constraints.iter().rposition(|constraint| restates_ceiling(constraint, model, ceiling))?;
+    Some(model.constraints.remove(position))
+}
+
+fn restates_ceiling(constraint: &Constraint, model: &Model, ceiling: Int) -> bool {
+    let (Some(objective), Kind::Linear(expr, allowed), None) =
+        (&model.objective, &constraint.kind, constraint.source)
+    else {
+        return false;
+    };
+    let (Some(first), Some(own)) = (objective.terms.first(), expr.terms.first()) else { return false };
+    let factor = first.1 / own.1;
+    let (min, max) = expr.bounds(&model.domains);
+    objective.terms.len() > 1
+        && expr.terms.len() == objective.terms.len()
+        && (expr * factor).terms == objective.terms
+        && Domain::at_most(ceiling)
+            .preimage(factor, objective.offset - factor * expr.offset)
+            .clamped(min, max)
+            .is_subset_of(allowed)
+}

@@ -1,0 +1,161 @@
+//! The search: everything that happens between SAT calls.
+//!
+//! Workers take turns at *tactics*, each a resumable way to find solutions or bounds, and post what they
+//! find on a shared board. Turns are dealt by counted work, never by the clock, so one worker repeats itself.
+
+mod board;
+mod ceiling;
+mod cores;
+mod descent;
+mod enumerate;
+mod exact;
+mod explain;
+mod guess;
+mod hint;
+mod neighbourhood;
+mod oracle;
+mod portfolio;
+mod probe;
+mod worker;
+
+pub(crate) use self::board::{Board, Findings, Observer, Solution};
+pub(crate) use self::descent::Descent;
+pub(crate) use self::explain::minimise_core;
+pub(crate) use self::hint::wishes;
+pub(crate) use self::oracle::{Answer, Oracle};
+pub(crate) use self::worker::{Abort, Worker};
+use crate::arithmetic::Int;
+use crate::compile;
+use crate::model::{Constraint, Domain, Expr, Kind, Model, Var};
+use crate::presolve::{self, Keep, Reduced};
+use crate::progress::Phase;
+
+/// The presolved model, in the two forms that tactics start from.
+struct Models {
+    plain: Reduced,
+    /// With implied constraints and broken symmetries, which help proofs and hinder neighbourhoods.
+    strengthened: Reduced,
+}
+
+/// What a turn on one formula came to.
+pub(crate) enum Finding {
+    /// In the user's variables.
+    Solution(Vec<i64>),
+    /// The formula has no solution whose objective is below this.
+    Bound(Int),
+    Nothing,
+}
+
+/// A resumable search for the best solution of one formula.
+pub(crate) trait Minimiser {
+    /// Works for about `ticks` on solutions with an objective in `floor..=ceiling`. The ceiling never rises.
+    fn advance(
+        &mut self,
+        worker: &mut Worker,
+        oracle: &mut Oracle,
+        floor: Int,
+        ceiling: Int,
+        ticks: u64,
+    ) -> Result<Finding, Abort>;
+}
+
+/// What a tactic's turn came to.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Turn {
+    Progress,
+    Nothing,
+    /// It has nothing to do for now, and is charged as if it had worked for a long time.
+    Idle,
+    Retired,
+}
+
+trait Tactic {
+    fn turn(&mut self, worker: &mut Worker, ticks: u64) -> Result<Turn, Abort>;
+}
+
+/// Solves the board's problem, and leaves the answer on the board.
+pub(crate) fn search<'a>(board: &'a Board<'a>) {
+    let mut models = None;
+    Worker::run(board, 0, |worker| {
+        models = prepare(worker)?;
+        Ok(())
+    });
+    if let Some(models) = &models {
+        portfolio::run(board, models);
+    }
+    if board.is_infeasible() && !board.problem.assumptions.is_empty() {
+        board.enter(Phase::Explain);
+        Worker::run(board, 0, explain::explain);
+    }
+}
+
+/// Does what all workers share. Returns the models unless nothing is left to do.
+fn prepare(worker: &mut Worker) -> Result<Option<Models>, Abort> {
+    let (board, options) = (worker.board, worker.board.options);
+    board.enter(Phase::Presolve);
+    let is_enumerating = options.all_solutions && board.problem.model.objective.is_none();
+    if !is_enumerating {
+        hint::submit_if_complete(board)?;
+    }
+    if options.tightened_domains {
+        tighten_domains(worker)?;
+    }
+    let keep = if is_enumerating { Keep::All } else { worker.keep() };
+    let Some(plain) = worker.presolve(restricted(board, compile::assumed(board.problem)).into(), keep)?
+    else {
+        board.refute("presolve");
+        return Ok(None);
+    };
+    let open = plain.model.domains.iter().filter(|domain| domain.fixed().is_none()).count();
+    board
+        .note(|| format!("presolve left {open} variables and {} constraints", plain.model.constraints.len()));
+    if is_enumerating {
+        return enumerate::enumerate(worker, plain).map(|()| None);
+    }
+    let mut strengthened = plain.clone();
+    if options.presolve {
+        if options.break_symmetry && crate::tune("SYM", 1) > 0 && keep == Keep::Best {
+            let count = presolve::break_symmetry(
+                &mut strengthened.model,
+                &board.problem.symmetries,
+                &board.interrupt,
+            );
+            if count > 0 {
+                board.note(|| format!("broke {count} symmetries"));
+            }
+        }
+        presolve::add_implied(&mut strengthened.model);
+    }
+    let models = Models { plain, strengthened };
+    hint::complete(worker, &models.plain)?;
+    guess::first(worker, &models.plain)?;
+    ceiling::bound_by_propagation(worker, &models.strengthened.model);
+    ceiling::bound_by_relaxation(worker, &models.strengthened.model);
+    Ok(Some(models))
+}
+
+/// The model with its hint as constraints, if the user asked for that.
+fn restricted(board: &Board, mut model: Model) -> Model {
+    if board.options.fix_hinted_variables {
+        let fixed = |&(var, value): &(Var, i64)| {
+            Constraint::new(Kind::Linear(Expr::from(var), Domain::single(value.into())))
+        };
+        model.constraints.extend(board.problem.hint.iter().map(fixed));
+    }
+    model
+}
+
+fn tighten_domains(worker: &mut Worker) -> Result<(), Abort> {
+    let board = worker.board;
+    if let Some(Reduced { model, recovery }) =
+        worker.presolve(restricted(board, compile::assumed(board.problem)).into(), Keep::All)?
+    {
+        let exprs = recovery.expressions(model.domains.len());
+        let tightened = exprs
+            .iter()
+            .zip(&board.problem.model.domains)
+            .map(|(expr, given)| given.intersection(&expr.domain(&model.domains)));
+        board.update(|findings| findings.tightened = tightened.collect());
+    }
+    Ok(())
+}

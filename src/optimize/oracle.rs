@@ -1,0 +1,282 @@
+//! A compiled model in a backend: asked under assumptions, it answers in the user's variables.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::{Abort, Worker};
+use crate::arithmetic::Int;
+use crate::backend::{Backend, Budget, Outcome, Profile, Setup, Statistics};
+use crate::cnf::{Halt, Lit, Sink};
+use crate::compile;
+use crate::encode::{Encoder, Plan};
+use crate::memory::MemoryWatch;
+use crate::model::{Domain, Var};
+use crate::presolve::Reduced;
+use crate::progress::Phase;
+
+const TICKS_PER_CLAUSE: u64 = 300;
+const TICKS_PER_PROPAGATION: u64 = 110;
+const TICKS_PER_CONFLICT: u64 = 10_000;
+/// For a backend that does not count propagations.
+const TICKS_PER_BARE_CONFLICT: u64 = 100_000;
+const TICKS_PER_VARIABLE_AND_CALL: u64 = 15;
+
+pub(crate) enum Answer {
+    Solution(Vec<i64>),
+    /// Assumptions that cannot hold together.
+    Core(Vec<Lit>),
+    Unknown,
+}
+
+/// How to compile one formula.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Recipe {
+    /// Left to the structure of the model if `None`.
+    pub profile: Option<Profile>,
+    /// Take the profile that the structure does not suggest.
+    pub is_contrary: bool,
+    /// Give up beyond this many clauses. With `None`, fall back to smaller encodings until one fits in memory.
+    pub most_clauses: Option<usize>,
+    /// One of many small formulas, not worth a line in the log.
+    pub is_quiet: bool,
+}
+
+pub(crate) struct Oracle {
+    pub encoder: Encoder,
+    pub reduced: Reduced,
+    backend: Box<dyn Backend>,
+    counted: Statistics,
+    /// Ticks spent in the backend, for estimating what a conflict costs.
+    search_ticks: u64,
+    memory: Arc<MemoryWatch>,
+    held_bytes: u64,
+}
+
+impl Oracle {
+    pub fn new(worker: &mut Worker, reduced: Reduced, recipe: Recipe) -> Result<Self, Abort> {
+        let (board, model) = (worker.board, &reduced.model);
+        board.enter(Phase::Encode);
+        let started = Instant::now();
+        let mut settings = worker.settings;
+        let (encoder, plan) = loop {
+            let plan = Plan::new(&model.domains, &model.constraints, model.objective.as_ref(), &settings);
+            let limit = affordable_clauses(worker).min(recipe.most_clauses.unwrap_or(usize::MAX));
+            let mut encoder = Encoder::new(settings, Sink::new(limit, worker.interrupt.clone()));
+            let result = compile::extend(&mut encoder, &model.domains, &model.constraints, &plan, drop);
+            worker.charge(
+                encoder.sink.clause_count() as u64 * 50
+                    + model.domains.len() as u64 * 100
+                    + model.constraints.len() as u64 * 500,
+            );
+            match (result, settings.smaller().filter(|_| recipe.most_clauses.is_none())) {
+                (Ok(()), _) => break (encoder, plan),
+                (Err(halted), Some(smaller)) if halted.halt == Halt::TooLarge => {
+                    board.note(|| format!("{}: trying a smaller encoding", halted.describe(board.problem)));
+                    settings = smaller;
+                }
+                (Err(halted), _) => return Err(halted.into()),
+            }
+        };
+        board.update(|findings| findings.statistics.encode_time += started.elapsed());
+        if !recipe.is_quiet {
+            if plan.too_wide > 0 {
+                board.note(|| {
+                    format!(
+                        "{} domains are too wide for the order encoding, and are written in digits",
+                        plan.too_wide
+                    )
+                });
+            }
+            board.note(|| {
+                format!(
+                    "encoded {} variables and {} clauses",
+                    encoder.sink.variable_count(),
+                    encoder.sink.clause_count()
+                )
+            });
+        }
+        let suggested =
+            if plan.is_scheduling != recipe.is_contrary { Profile::Lean } else { Profile::General };
+        let profile = match crate::tune("PROFILE", 0) {
+            1 => Profile::Lean,
+            2 => Profile::General,
+            _ => recipe.profile.unwrap_or(suggested),
+        };
+        Ok(Self::with_encoder(worker, encoder, reduced, profile))
+    }
+
+    fn with_encoder(worker: &mut Worker, encoder: Encoder, reduced: Reduced, profile: Profile) -> Self {
+        let backend = worker.backend.create(&Setup { seed: worker.random.u64(..1 << 30), profile });
+        worker.charge(200_000);
+        Self {
+            encoder,
+            reduced,
+            backend,
+            counted: Statistics::default(),
+            search_ticks: 0,
+            memory: worker.board.memory.clone(),
+            held_bytes: 0,
+        }
+    }
+
+    /// An oracle with no variables yet.
+    pub fn empty(worker: &mut Worker) -> Self {
+        let encoder =
+            Encoder::new(worker.settings, Sink::new(affordable_clauses(worker), worker.interrupt.clone()));
+        Self::with_encoder(worker, encoder, Reduced::default(), Profile::General)
+    }
+
+    /// Brings an oracle that outlives a solve under the limits of the next.
+    pub fn adopt(&mut self, worker: &Worker) {
+        self.memory.release(self.held_bytes);
+        self.memory = worker.board.memory.clone();
+        self.encoder.sink.set_limits(affordable_clauses(worker), worker.interrupt.clone());
+        self.memory.hold(self.held_bytes);
+    }
+
+    /// Hands the backend the clauses written since the last call.
+    fn load(&mut self, worker: &mut Worker) -> Result<(), Abort> {
+        let formula = self.encoder.sink.drain();
+        let bytes = (formula.len() * worker.backend.bytes_per_clause()) as u64;
+        self.memory.hold(bytes);
+        self.held_bytes += bytes;
+        worker.charge(formula.len() as u64 * TICKS_PER_CLAUSE);
+        let (variables, clauses) = (self.encoder.sink.variable_count(), self.encoder.sink.clause_count());
+        worker.board.update(|findings| {
+            let statistics = &mut findings.statistics;
+            (statistics.clauses, statistics.variables) =
+                (statistics.clauses, statistics.variables).max((clauses, variables));
+        });
+        for (index, clause) in formula.clauses().enumerate() {
+            if index % 8192 == 8191 && worker.interrupt.is_raised() {
+                formula.clauses().skip(index).for_each(|clause| self.encoder.sink.restore(clause));
+                return Err(Abort::Interrupted);
+            }
+            self.backend.add_clause(clause);
+        }
+        Ok(())
+    }
+
+    /// Solves for about `ticks`, or with no end for `u64::MAX`, adding deferred constraints as candidates violate them.
+    pub fn solve(&mut self, worker: &mut Worker, assumptions: &[Lit], ticks: u64) -> Result<Answer, Abort> {
+        let deadline = worker.ticks().saturating_add(ticks);
+        let mut remaining = ticks;
+        loop {
+            let assignment = match self.call(worker, assumptions, remaining)? {
+                Outcome::Satisfiable(assignment) => assignment,
+                Outcome::Unsatisfiable(core) => return Ok(Answer::Core(core)),
+                Outcome::Unknown => return worker.poll().map(|()| Answer::Unknown),
+            };
+            let vars = (0..self.reduced.model.domains.len()).map(Var::from_index);
+            let mut values: Vec<i64> = vars.map(|var| self.encoder.value(var, &assignment)).collect();
+            worker.charge_steps(values.len() as u64);
+            if !self.encoder.refine(&values)? {
+                self.reduced.recovery.apply(&mut values);
+                return Ok(Answer::Solution(values));
+            }
+            remaining = deadline.saturating_sub(worker.ticks());
+            if remaining == 0 {
+                return Ok(Answer::Unknown);
+            }
+        }
+    }
+
+    fn call(&mut self, worker: &mut Worker, assumptions: &[Lit], ticks: u64) -> Result<Outcome, Abort> {
+        worker.poll()?;
+        let (board, started) = (worker.board, Instant::now());
+        self.load(worker)?;
+        board.enter(Phase::Search);
+        let (conflicts_left, ticks_left) = board.update(|findings| {
+            let ticks_allowed = (board.options.deterministic_time_limit * 1e9) as u64;
+            (
+                board.options.conflict_limit.saturating_sub(findings.counters.conflicts),
+                ticks_allowed.saturating_sub(findings.ticks),
+            )
+        });
+        let ticks_per_conflict =
+            (self.search_ticks + 10 * TICKS_PER_BARE_CONFLICT) / (self.counted.conflicts + 10);
+        let conflicts = (ticks.min(ticks_left) / ticks_per_conflict.max(1)).max(20).min(conflicts_left);
+        let conflicts = (worker.backend.is_incremental() && conflicts < 1 << 30).then_some(conflicts);
+        let outcome = self.backend.solve(assumptions, &Budget::new(conflicts, worker.interrupt.clone()))?;
+
+        let now = self.backend.statistics();
+        let before = std::mem::replace(&mut self.counted, now);
+        let (conflicts, propagations) = (
+            now.conflicts.saturating_sub(before.conflicts),
+            now.propagations.saturating_sub(before.propagations),
+        );
+        let per_conflict = if now.propagations == 0 { TICKS_PER_BARE_CONFLICT } else { TICKS_PER_CONFLICT };
+        let searched = conflicts * per_conflict + propagations * TICKS_PER_PROPAGATION;
+        self.search_ticks += searched;
+        worker.charge(
+            searched
+                + 20_000
+                + self.encoder.sink.variable_count() as u64 * TICKS_PER_VARIABLE_AND_CALL
+                + assumptions.len() as u64 * 200,
+        );
+        board.update(|findings| {
+            findings.statistics.solve_time += started.elapsed();
+            findings.counters.conflicts += conflicts;
+            findings.counters.propagations += propagations;
+            findings.counters.decisions += now.decisions.saturating_sub(before.decisions);
+            findings.counters.restarts += now.restarts.saturating_sub(before.restarts);
+        });
+        Ok(outcome)
+    }
+
+    /// Steers decisions toward these values, or nowhere if there are none.
+    pub fn follow(
+        &mut self,
+        worker: &mut Worker,
+        values: impl IntoIterator<Item = (Var, i64)>,
+    ) -> Result<(), Abort> {
+        let phases = self.encoder.phases(values);
+        self.prefer(worker, &phases)
+    }
+
+    pub fn prefer(&mut self, worker: &mut Worker, phases: &[Lit]) -> Result<(), Abort> {
+        self.load(worker)?;
+        worker.charge(phases.len() as u64 * 60);
+        self.backend.prefer(phases);
+        Ok(())
+    }
+
+    /// The model with what the backend has proved about its variables, which a recompilation starts from.
+    pub fn into_learned(mut self) -> Reduced {
+        let mut truths = vec![None; self.encoder.sink.variable_count()];
+        for lit in self.backend.fixed_literals() {
+            truths[lit.index()] = Some(lit.is_positive());
+        }
+        let mut reduced = std::mem::take(&mut self.reduced);
+        for (domain, index) in reduced.model.domains.iter_mut().zip(0..) {
+            let remaining: Domain = self
+                .encoder
+                .remaining(Var(index), |lit| truths[lit.index()].map(|truth| truth == lit.is_positive()));
+            // An empty domain shows a refutation that the next formula will find again.
+            if !remaining.is_empty() {
+                *domain = remaining;
+            }
+        }
+        reduced
+    }
+
+    /// The least and the greatest value of the objective, which is 0 if there is none.
+    pub fn objective_bounds(&self) -> (Int, Int) {
+        self.reduced
+            .model
+            .objective
+            .as_ref()
+            .map_or((0, 0), |objective| objective.bounds(self.encoder.domains()))
+    }
+}
+
+impl Drop for Oracle {
+    fn drop(&mut self) {
+        self.memory.release(self.held_bytes);
+    }
+}
+
+fn affordable_clauses(worker: &Worker) -> usize {
+    usize::try_from(worker.board.memory.available()).unwrap_or(usize::MAX)
+        / worker.backend.bytes_per_clause().max(1)
+}

@@ -1,0 +1,169 @@
+//! Replaces a variable with an affine view of another, so that `end == start + 5` costs nothing.
+
+use rustc_hash::FxHashMap;
+
+use super::recovery::Definition;
+use super::{Presolver, Stop};
+use crate::arithmetic::Int;
+use crate::model::{Condition, Constraint, Domain, Expr, Kind, Literal, Part, Var};
+
+/// Views that have not yet been substituted everywhere.
+#[derive(Default)]
+pub(super) struct Aliases(FxHashMap<Var, Expr>);
+
+impl Aliases {
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    pub fn clear(&mut self) {
+        self.0.clear();
+    }
+
+    fn resolve(&mut self, var: Var) -> Expr {
+        let mut chain = Vec::new();
+        let mut last = var;
+        while let Some(view) = self.0.get(&last) {
+            chain.push(last);
+            last = view.terms[0].0;
+        }
+        chain.into_iter().rev().fold(last.into(), |target: Expr, link| {
+            let view = self.0[&link].substituted(|_| target.clone());
+            self.0.insert(link, view.clone());
+            view
+        })
+    }
+
+    /// Substitutes the views, and folds fixed variables into the offset.
+    pub fn apply(&mut self, expr: &mut Expr, domains: &[Domain]) {
+        if !self.0.is_empty() && expr.vars().any(|var| self.0.contains_key(&var)) {
+            *expr = expr.substituted(|var| self.resolve(var));
+        }
+        expr.fold_fixed(domains);
+    }
+
+    pub fn apply_to_literal(&mut self, literal: &mut Literal) {
+        if !self.0.is_empty() && self.0.contains_key(&literal.var) {
+            let (var, coefficient) = self.resolve(literal.var).terms[0];
+            *literal = Literal { var, positive: literal.positive == (coefficient > 0) };
+        }
+    }
+}
+
+impl Presolver<'_> {
+    /// Eliminates one variable of `a * x + b * y + offset == 0`. Returns whether it could.
+    pub(super) fn alias_equality(&mut self, zero: &Expr) -> Result<bool, Stop> {
+        let [first, second] = zero.terms[..] else { return Ok(false) };
+        for ((gone, sign), (kept, _)) in [(second, first), (first, second)] {
+            let Some(view) =
+                zero.isolate(gone).filter(|view| sign.abs() == 1 && self.is_safe_view(gone, view))
+            else {
+                continue;
+            };
+            let allowed = self.domains()[gone.index()].preimage(view.terms[0].1, view.offset);
+            self.store.restrict(kept, &allowed)?;
+            if self.domains()[kept.index()].fixed().is_some() {
+                let value = view.min(self.domains());
+                self.store.clamp(gone, value, value)?;
+            } else {
+                self.aliases.0.insert(gone, view.clone());
+                self.eliminate(gone, Definition::Equal(view));
+            }
+            return Ok(true);
+        }
+        Ok(false)
+    }
+
+    /// Literals must stay literals, and substituted coefficients must stay far from overflow.
+    fn is_safe_view(&self, gone: Var, view: &Expr) -> bool {
+        let (kept, coefficient) = view.terms[0];
+        let [gone, kept] = [gone, kept].map(|var| &self.domains()[var.index()]);
+        let magnitude = |domain: &Domain| domain.min().abs().max(domain.max().abs());
+        (kept.is_boolean() || !gone.is_boolean())
+            && (magnitude(kept) <= 1 << 31 || coefficient.abs() == 1 && magnitude(kept) <= magnitude(gone))
+    }
+
+    pub(super) fn eliminate(&mut self, var: Var, definition: Definition) {
+        let domain = &mut self.store.domains[var.index()];
+        *domain = Domain::single(domain.min());
+        self.recovery.push(var, definition);
+        self.changes += 1;
+    }
+
+    /// Replaces a variable that matters only under a literal with the one that it equals under that literal.
+    /// The optional intervals of a task then share the task's own start.
+    pub(super) fn merge_optional_variables(&mut self) -> Result<(), Stop> {
+        let tie = |constraint: &Constraint| match (&constraint.enforcement[..], &constraint.kind) {
+            (&[literal], Kind::Linear(expr, allowed)) if expr.terms.len() == 2 => {
+                Some((literal, expr.clone() + -allowed.fixed()?))
+            }
+            _ => None,
+        };
+        let ties: Vec<(Literal, Expr)> = self.constraints.iter().filter_map(tie).collect();
+        if ties.is_empty() {
+            return Ok(());
+        }
+        let conditions = self.conditions();
+        let condition_of = |var: Var| conditions[var.index()].as_deref().unwrap_or_default();
+        for (literal, zero) in ties {
+            for ((gone, _), (kept, scale)) in [(zero.terms[0], zero.terms[1]), (zero.terms[1], zero.terms[0])]
+            {
+                let domain = self.domains()[gone.index()].clone();
+                let is_mergeable = condition_of(gone).contains(&literal)
+                    && condition_of(kept).is_empty()
+                    && domain.size() > 2;
+                let is_plain = |view: &Expr| scale.abs() == 1 && self.is_small(view);
+                if let Some(view) = zero.isolate(gone).filter(|view| is_mergeable && is_plain(view)) {
+                    let kind = Kind::Linear(view.clone(), domain.clone());
+                    self.constraints.push(Constraint {
+                        enforcement: [literal].into_iter().collect(),
+                        kind,
+                        source: None,
+                    });
+                    self.aliases.0.insert(gone, view.clone());
+                    self.eliminate(gone, Definition::Within(view, domain));
+                }
+            }
+        }
+        if self.aliases.len() > 0 { self.rewrite() } else { Ok(()) }
+    }
+
+    /// Whether the view can stand for a variable with no risk of overflow, even where the two differ.
+    fn is_small(&self, view: &Expr) -> bool {
+        let (min, max) = view.bounds(self.domains());
+        [min, max, view.offset].map(Int::abs).iter().all(|&magnitude| magnitude <= 1 << 31)
+    }
+
+    /// For each variable, the literals without which none of its occurrences matters.
+    fn conditions(&self) -> Vec<Option<Condition>> {
+        let mut conditions: Vec<Option<Condition>> = vec![None; self.domains().len()];
+        let mut note = |var: Var, condition: &[Literal]| match &mut conditions[var.index()] {
+            Some(common) => common.retain(|literal| condition.contains(literal)),
+            unseen => *unseen = Some(condition.into()),
+        };
+        self.objective.iter().flat_map(Expr::vars).for_each(|var| note(var, &[]));
+        for constraint in &self.constraints {
+            let intervals = constraint.kind.intervals();
+            for interval in &intervals {
+                let exprs = [&interval.start, &interval.size, &interval.end];
+                exprs.into_iter().flat_map(Expr::vars).for_each(|var| note(var, &interval.presence));
+            }
+            match &constraint.kind {
+                Kind::Cumulative(cumulative) => {
+                    let amounts =
+                        cumulative.tasks.iter().map(|task| &task.demand).chain([&cumulative.capacity]);
+                    amounts.flat_map(Expr::vars).for_each(|var| note(var, &[]));
+                }
+                Kind::Linear(expr, _) => expr.vars().for_each(|var| note(var, &constraint.enforcement)),
+                // The other encoders rely on domains even when unenforced, as for a divisor that cannot be 0.
+                _ if intervals.is_empty() => constraint.visit(|part| {
+                    if let Part::Expr(expr) = part {
+                        expr.vars().for_each(|var| note(var, &[]));
+                    }
+                }),
+                _ => {}
+            }
+        }
+        conditions
+    }
+}

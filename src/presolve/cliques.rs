@@ -1,0 +1,198 @@
+//! Finds global constraints that a model spells out in pairs.
+
+use std::cmp::Reverse;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::arithmetic::Int;
+use crate::model::{Constraint, Domain, Expr, Interval, Kind, Literal, Model, Var};
+
+/// Steps allowed for growing cliques in one graph.
+const BUDGET: usize = 5_000_000;
+
+#[derive(Default)]
+pub(super) struct Graph {
+    /// Sorted.
+    neighbours: Vec<Vec<usize>>,
+}
+
+impl Graph {
+    pub fn new(node_count: usize, edges: impl IntoIterator<Item = (usize, usize)>) -> Self {
+        let mut neighbours = vec![Vec::new(); node_count];
+        for (first, second) in edges.into_iter().filter(|(first, second)| first != second) {
+            neighbours[first].push(second);
+            neighbours[second].push(first);
+        }
+        for list in &mut neighbours {
+            list.sort_unstable();
+            list.dedup();
+        }
+        Self { neighbours }
+    }
+
+    pub fn neighbours(&self, node: usize) -> &[usize] {
+        &self.neighbours[node]
+    }
+
+    /// Grows a maximal clique, each time by the node that leaves the most weight to choose from.
+    fn grow(&self, mut clique: Vec<usize>, weight: &impl Fn(usize) -> Int, steps: &mut usize) -> Vec<usize> {
+        let adjacent = |first: usize, second: usize| self.neighbours[first].binary_search(&second).is_ok();
+        let mut candidates = self.neighbours[clique[0]].clone();
+        candidates.retain(|&node| clique[1..].iter().all(|&member| adjacent(member, node)));
+        *steps += self.neighbours[clique[0]].len();
+        loop {
+            let sample = &candidates[..candidates.len().min(64)];
+            *steps += candidates.len() + sample.len().pow(2);
+            let promise = |&&node: &&usize| {
+                weight(node)
+                    + sample
+                        .iter()
+                        .filter(|&&other| adjacent(node, other))
+                        .map(|&other| weight(other))
+                        .sum::<Int>()
+            };
+            let Some(&next) = sample.iter().max_by_key(promise) else { return clique };
+            clique.push(next);
+            candidates.retain(|&node| adjacent(next, node));
+        }
+    }
+
+    /// A clique around each node, heaviest first.
+    pub fn cliques(&self, weight: impl Fn(usize) -> Int) -> Vec<Vec<usize>> {
+        let mut seeds: Vec<usize> =
+            (0..self.neighbours.len()).filter(|&node| !self.neighbours[node].is_empty()).collect();
+        seeds.sort_by_key(|&node| Reverse(self.neighbours[node].len()));
+        let mut steps = 0;
+        let grow = |seed| (steps < BUDGET / 4).then(|| self.grow(vec![seed], &weight, &mut steps));
+        let mut cliques: Vec<Vec<usize>> = seeds.into_iter().map_while(grow).collect();
+        cliques.iter_mut().for_each(|clique| clique.sort_unstable());
+        cliques.sort_by_cached_key(|clique| {
+            (Reverse(clique.iter().map(|&node| weight(node)).sum::<Int>()), clique.clone())
+        });
+        cliques.dedup();
+        cliques
+    }
+}
+
+fn pairs(clique: &[usize]) -> impl Iterator<Item = (usize, usize)> {
+    let with_later = |(position, &first): (usize, &usize)| {
+        clique[position + 1..].iter().map(move |&second| (first.min(second), first.max(second)))
+    };
+    clique.iter().enumerate().flat_map(with_later)
+}
+
+/// Reads a constraint as `x != y`.
+pub(super) fn as_disequality(constraint: &Constraint, domains: &[Domain]) -> Option<(Var, Var)> {
+    let Kind::Linear(expr, allowed) = &constraint.kind else { return None };
+    let [(first, 1), (second, -1)] = expr.terms[..] else { return None };
+    let (min, max) = expr.bounds(domains);
+    let forbidden = Domain::range(min, max).without(allowed);
+    (constraint.enforcement.is_empty() && forbidden.fixed() == Some(expr.offset)).then_some((first, second))
+}
+
+/// Replaces the constraints that are edges with constraints on cliques, where a clique says more than its pairs.
+fn merge_edges(
+    model: &mut Model,
+    node_count: usize,
+    edges: Vec<Option<(usize, usize)>>,
+    merged: impl Fn(Vec<usize>) -> Kind,
+) {
+    if edges.iter().flatten().count() < 3 {
+        return;
+    }
+    let graph = Graph::new(node_count, edges.iter().flatten().copied());
+    let mut covered: FxHashSet<(usize, usize)> = FxHashSet::default();
+    let mut cliques = Vec::new();
+    let (mut steps, mut largest) = (0, 0);
+    let mut seeded = graph.cliques(|_| 1).into_iter();
+    let mut unseen = edges.iter().flatten();
+    while steps < BUDGET {
+        let from_edge = || {
+            unseen
+                .find(|edge| !covered.contains(edge))
+                .map(|&(first, second)| graph.grow(vec![first, second], &|_| 1, &mut steps))
+        };
+        let Some(clique) = seeded.next().or_else(from_edge) else { break };
+        largest = largest.max(clique.len());
+        steps += clique.len().pow(2);
+        let new_pairs = pairs(&clique).filter(|pair| !covered.contains(pair)).count();
+        if clique.len() >= 3 && 2 * clique.len() > largest && new_pairs + 1 >= clique.len() {
+            covered.extend(pairs(&clique));
+            cliques.push(clique);
+        }
+    }
+    let mut edges = edges.into_iter();
+    model.constraints.retain(|_| edges.next().flatten().is_none_or(|edge| !covered.contains(&edge)));
+    model.constraints.extend(cliques.into_iter().map(merged).map(Constraint::new));
+}
+
+/// Covers disequalities with all-different constraints, which count values where pairs cannot.
+pub(super) fn merge_disequalities(model: &mut Model) {
+    let edge = |constraint| {
+        as_disequality(constraint, &model.domains).map(|(first, second)| (first.index(), second.index()))
+    };
+    let edges = model.constraints.iter().map(edge).collect();
+    let all_different = |clique: Vec<usize>| {
+        Kind::AllDifferent(clique.into_iter().map(|index| Var::from_index(index).into()).collect())
+    };
+    merge_edges(model, model.domains.len(), edges, all_different);
+}
+
+/// Covers exclusions between the objective's gains with at-most-one constraints, each then a single term of it.
+pub(super) fn merge_exclusions(model: &mut Model) {
+    let objective = model.objective.clone().unwrap_or_default();
+    let is_loss = |literal: &Literal| {
+        objective.coefficient(literal.var).signum() == if literal.positive { 1 } else { -1 }
+    };
+    let edge = |constraint: &Constraint| match &constraint.kind {
+        Kind::Clause(literals)
+            if constraint.enforcement.is_empty() && literals.len() == 2 && literals.iter().all(is_loss) =>
+        {
+            Some((literals[0].var.index(), literals[1].var.index()))
+        }
+        _ => None,
+    };
+    let edges = model.constraints.iter().map(edge).collect();
+    let gain = |index: usize| Literal {
+        var: Var::from_index(index),
+        positive: objective.coefficient(Var::from_index(index)) < 0,
+    };
+    merge_edges(model, model.domains.len(), edges, |clique| {
+        Kind::AtMostOne(clique.into_iter().map(gain).collect())
+    });
+}
+
+/// Adds machines for sets of tasks of which no two fit on some resource together.
+pub(super) fn add_machines(model: &mut Model) {
+    let domains = &model.domains;
+    let mut numbers: FxHashMap<&Interval, usize> = FxHashMap::default();
+    let mut intervals: Vec<&Interval> = Vec::new();
+    let mut edges = Vec::new();
+    for constraint in model.constraints.iter().filter(|constraint| constraint.enforcement.is_empty()) {
+        let Kind::Cumulative(cumulative) = &constraint.kind else { continue };
+        let mut users: Vec<(Int, usize)> = Vec::new();
+        for task in cumulative.tasks.iter().filter(|task| task.interval.size.min(domains) > 0).take(300) {
+            let number = *numbers.entry(&task.interval).or_insert(intervals.len());
+            intervals.extend((number == intervals.len()).then_some(&task.interval));
+            let room = cumulative.capacity.max(domains) - task.demand.min(domains);
+            edges.extend(
+                users.iter().filter(|&&(demand, _)| demand > room).map(|&(_, other)| (other, number)),
+            );
+            users.push((task.demand.min(domains), number));
+        }
+    }
+    let size = |node: usize| Expr::min(&intervals[node].size, domains);
+    let mut covered: FxHashSet<(usize, usize)> = FxHashSet::default();
+    let mut machines = Vec::new();
+    for clique in Graph::new(intervals.len(), edges).cliques(size) {
+        let new_pairs = pairs(&clique).filter(|pair| !covered.contains(pair)).count();
+        if clique.len() >= 3
+            && 2 * new_pairs >= pairs(&clique).count()
+            && machines.len() < crate::tune("MACHINES", 10) as usize
+        {
+            covered.extend(pairs(&clique));
+            machines.push(Kind::NoOverlap(clique.into_iter().map(|node| intervals[node].clone()).collect()));
+        }
+    }
+    model.constraints.extend(machines.into_iter().map(Constraint::new));
+}

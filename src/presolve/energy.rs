@@ -1,0 +1,66 @@
+//! Implied constraints on area and workload, which pairs of tasks cannot express.
+
+use crate::arithmetic::Int;
+use crate::model::{Constraint, Cumulative, Domain, Expr, Interval, Kind, Model, Task};
+
+fn span<'a>(intervals: impl Iterator<Item = &'a Interval>, domains: &[Domain]) -> Int {
+    let windows = intervals.map(|interval| (interval.start.min(domains), interval.end.max(domains)));
+    windows.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).map_or(0, |(start, end)| (end - start).max(0))
+}
+
+/// Rectangles that cross a line must fit along it. Only the tighter axis is worth it until a bound closes the other.
+pub(super) fn add_projections(model: &mut Model) {
+    let mut projections = Vec::new();
+    for constraint in model.constraints.iter().filter(|constraint| constraint.enforcement.is_empty()) {
+        let Kind::NoOverlap2d { rectangles, .. } = &constraint.kind else { continue };
+        for flipped in [false, true] {
+            let sides = rectangles.iter().map(|rectangle| {
+                if flipped { (&rectangle.y, &rectangle.x) } else { (&rectangle.x, &rectangle.y) }
+            });
+            let task = |(along, across): (&Interval, &Interval)| {
+                let mut interval = along.clone();
+                interval.presence.extend_from_slice(&across.presence);
+                let least = across.size.min(&model.domains);
+                Task { interval, demand: if least >= 0 { across.size.clone() } else { Expr::constant(0) } }
+            };
+            let capacity = Expr::constant(span(sides.clone().map(|(_, across)| across), &model.domains));
+            let kind = Kind::Cumulative(Cumulative { tasks: sides.map(task).collect(), capacity });
+            projections.push(Constraint { source: constraint.source, ..Constraint::new(kind) });
+        }
+    }
+    model.constraints.extend(projections);
+}
+
+/// The optional tasks that a machine or resource takes on must fit into its time.
+pub(crate) fn add_workloads(model: &mut Model) {
+    let domains = &model.domains;
+    let mut workloads = Vec::new();
+    for constraint in model.constraints.iter().filter(|constraint| constraint.enforcement.is_empty()) {
+        let (users, capacity): (Vec<(&Interval, Int)>, Int) = match &constraint.kind {
+            Kind::NoOverlap(intervals) => (intervals.iter().map(|interval| (interval, 1)).collect(), 1),
+            Kind::Cumulative(Cumulative { tasks, capacity }) => (
+                tasks.iter().map(|task| (&task.interval, task.demand.min(domains))).collect(),
+                capacity.max(domains),
+            ),
+            _ => continue,
+        };
+        let available = span(users.iter().map(|user| user.0), domains).saturating_mul(capacity);
+        let (mut terms, mut offset) = (Vec::new(), 0);
+        for (interval, demand) in users {
+            let energy = interval.size.min(domains).max(0).saturating_mul(demand).min(1 << 40);
+            let presence = match interval.presence[..] {
+                [] => Expr::constant(1),
+                [literal] => literal.into(),
+                _ => continue,
+            };
+            offset += energy * presence.offset;
+            terms.extend(presence.terms.iter().map(|&(var, sign)| (var, sign * energy)));
+        }
+        let workload = Expr::new(terms, offset);
+        if !workload.terms.is_empty() && workload.max(domains) > available {
+            let kind = Kind::Linear(workload, Domain::at_most(available));
+            workloads.push(Constraint { source: constraint.source, ..Constraint::new(kind) });
+        }
+    }
+    model.constraints.extend(workloads);
+}

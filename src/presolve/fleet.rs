@@ -1,0 +1,80 @@
+//! The fewest routes that can carry the load.
+//!
+//! Users model a vehicle's capacity with a variable per customer that grows along each chosen arc. What
+//! those variables can hold bounds the number of routes, as it would the number of bins.
+
+use rustc_hash::FxHashMap;
+
+use super::precedences::as_difference;
+use crate::arithmetic::{Int, ceil_div};
+use crate::model::{Circuit, Constraint, Domain, Expr, Kind, Literal, Model, Var};
+
+/// For a literal, the precedences `earlier + distance <= later` that it enforces.
+type Steps = FxHashMap<Literal, Vec<(Var, Int, Var)>>;
+
+pub(super) fn add_fleet_bounds(model: &mut Model) {
+    let routes = model.constraints.iter().filter_map(|constraint| match &constraint.kind {
+        Kind::Circuit(circuit) if circuit.has_depot && constraint.enforcement.is_empty() => Some(circuit),
+        _ => None,
+    });
+    let routes: Vec<&Circuit> = routes.collect();
+    if routes.is_empty() {
+        return;
+    }
+    let mut steps = Steps::default();
+    for constraint in &model.constraints {
+        if let (&[literal], Some(step)) = (&constraint.enforcement[..], as_difference(&constraint.kind)) {
+            steps.entry(literal).or_default().push(step);
+        }
+    }
+    let mut bounds = Vec::new();
+    for circuit in routes {
+        let Some(fleet) = least_fleet(circuit, &steps, &model.domains).filter(|&fleet| fleet > 1) else {
+            continue;
+        };
+        for is_leaving in [true, false] {
+            let at_depot =
+                circuit.arcs.iter().filter(|arc| (if is_leaving { arc.tail } else { arc.head }) == 0);
+            let count = Expr::count(at_depot.map(|arc| arc.literal));
+            bounds.push(Constraint::new(Kind::Linear(count, Domain::at_least(fleet))));
+        }
+    }
+    model.constraints.extend(bounds);
+}
+
+/// Takes the first step of each arc to be its load's. Any choice that is consistent gives a true bound.
+fn least_fleet(circuit: &Circuit, steps: &Steps, domains: &[Domain]) -> Option<Int> {
+    let mut loads: Vec<Option<Var>> = vec![None; circuit.node_count];
+    let mut demands = vec![Domain::INFINITY; circuit.node_count];
+    let mut plain_arcs = Vec::new();
+    for arc in circuit.arcs.iter().filter(|arc| arc.tail != 0 && arc.head != 0 && arc.tail != arc.head) {
+        let fits = |&&(earlier, _, later): &&(Var, Int, Var)| {
+            loads[arc.tail].is_none_or(|load| load == earlier)
+                && loads[arc.head].is_none_or(|load| load == later)
+        };
+        match steps.get(&arc.literal).into_iter().flatten().find(fits) {
+            Some(&(earlier, distance, later)) => {
+                (loads[arc.tail], loads[arc.head]) = (Some(earlier), Some(later));
+                demands[arc.head] = demands[arc.head].min(distance);
+            }
+            None => plain_arcs.push(arc),
+        }
+    }
+    let capacity = loads.iter().flatten().map(|load| domains[load.index()].max()).max()?;
+    let mut alone = 0;
+    for arc in plain_arcs {
+        let (earlier, later) = (loads[arc.tail]?, loads[arc.head]?);
+        demands[arc.head] =
+            demands[arc.head].min(domains[later.index()].min() - domains[earlier.index()].max());
+    }
+    for (demand, load) in demands.iter_mut().zip(&loads).skip(1) {
+        // A customer with no load variable has no arc to another, and so a route of its own.
+        *demand = load.map_or(capacity, |load| domains[load.index()].min().min(*demand));
+    }
+    if capacity <= 0 || demands.iter().any(|&demand| demand < 0) {
+        return None;
+    }
+    circuit.arcs.iter().filter(|arc| arc.tail == arc.head).for_each(|arc| demands[arc.tail] = 0);
+    let total: Int = demands[1..].iter().inspect(|&&demand| alone += Int::from(2 * demand > capacity)).sum();
+    Some(ceil_div(total, capacity).max(alone))
+}

@@ -1,0 +1,107 @@
+//! Eliminates variables that occur only in precedences, by joining what comes before them to what comes after.
+//!
+//! This is Fourier-Motzkin elimination, kept to the cases that add no constraint. In a neighbourhood
+//! of a schedule it removes every task whose order is settled.
+
+use std::collections::{BTreeMap, VecDeque};
+
+use rustc_hash::FxHashMap;
+
+use super::recovery::Definition;
+use super::{Presolver, Stop};
+use crate::arithmetic::Int;
+use crate::model::{Constraint, Domain, Expr, Kind, Var};
+
+/// The precedences at a variable, as distances from the variables before it and to those after it.
+#[derive(Default)]
+struct Node {
+    before: BTreeMap<Var, Int>,
+    after: BTreeMap<Var, Int>,
+}
+
+/// Reads a constraint as `earlier + distance <= later`.
+pub(super) fn as_precedence(constraint: &Constraint) -> Option<(Var, Int, Var)> {
+    as_difference(&constraint.kind).filter(|_| constraint.enforcement.is_empty())
+}
+
+/// The same for a constraint's body.
+pub(super) fn as_difference(kind: &Kind) -> Option<(Var, Int, Var)> {
+    let Kind::Linear(expr, allowed) = kind else { return None };
+    let ([(first, 1), (second, -1)] | [(second, -1), (first, 1)]) = expr.terms[..] else { return None };
+    match allowed.ranges() {
+        &[(low, high)] if low == -Domain::INFINITY => Some((first, expr.offset - high, second)),
+        &[(low, Domain::INFINITY)] => Some((second, low - expr.offset, first)),
+        _ => None,
+    }
+}
+
+impl Presolver<'_> {
+    pub(super) fn eliminate_precedences(&mut self) -> Result<(), Stop> {
+        self.poll()?;
+        let mut is_needed: Vec<bool> =
+            self.domains().iter().map(|domain| domain.has_holes() || domain.size() <= 2).collect();
+        self.objective.iter().flat_map(Expr::vars).for_each(|var| is_needed[var.index()] = true);
+        for constraint in self.constraints.iter().filter(|constraint| as_precedence(constraint).is_none()) {
+            constraint.for_each_var(|var| is_needed[var.index()] = true);
+        }
+        let is_loose =
+            |&(earlier, _, later): &(Var, Int, Var)| !is_needed[earlier.index()] || !is_needed[later.index()];
+        let mut graph: FxHashMap<Var, Node> = FxHashMap::default();
+        let mut holders = Vec::new();
+        for (index, constraint) in self.constraints.iter().enumerate() {
+            if let Some(precedence) = as_precedence(constraint).filter(is_loose) {
+                link(&mut graph, precedence);
+                holders.push(index);
+            }
+        }
+        let mut queue: VecDeque<Var> = graph.keys().copied().collect();
+        queue.make_contiguous().sort_unstable();
+        let eliminated_before = self.recovery.len();
+        while let Some(var) = queue.pop_front() {
+            let is_cheap =
+                |node: &Node| node.before.len() * node.after.len() <= node.before.len() + node.after.len();
+            if is_needed[var.index()] || !graph.get(&var).is_some_and(is_cheap) {
+                continue;
+            }
+            let Node { before, after } = graph.remove(&var).unwrap_or_default();
+            self.store.steps += 10 * (1 + before.len() + after.len()) as u64;
+            let (min, max) = Expr::from(var).bounds(self.domains());
+            for (&earlier, &lead) in &before {
+                graph.entry(earlier).or_default().after.remove(&var);
+                self.store.at_most(&earlier.into(), max - lead)?;
+                for (&later, &lag) in &after {
+                    if earlier != later {
+                        link(&mut graph, (earlier, lead + lag, later));
+                    } else if lead + lag > 0 {
+                        return Err(Stop::Infeasible);
+                    }
+                }
+            }
+            for (&later, &lag) in &after {
+                graph.entry(later).or_default().before.remove(&var);
+                self.store.at_least(&later.into(), min + lag)?;
+            }
+            queue.extend(before.keys().chain(after.keys()));
+            let releases = before.into_iter().map(|(earlier, lead)| Expr::from(earlier) + lead);
+            self.eliminate(var, Definition::Greatest(releases.chain([Expr::constant(min)]).collect()));
+        }
+        if self.recovery.len() > eliminated_before {
+            holders.into_iter().for_each(|index| self.constraints[index] = Constraint::nothing());
+            for (earlier, node) in graph {
+                let precedence = |(later, distance)| {
+                    Kind::Linear(Expr::new([(earlier, 1), (later, -1)], distance), Domain::at_most(0))
+                };
+                self.constraints.extend(node.after.into_iter().map(precedence).map(Constraint::new));
+            }
+        }
+        self.count_narrowed();
+        Ok(())
+    }
+}
+
+fn link(graph: &mut FxHashMap<Var, Node>, (earlier, distance, later): (Var, Int, Var)) {
+    let known = graph.entry(earlier).or_default().after.entry(later).or_insert(distance);
+    *known = distance.max(*known);
+    let longest = *known;
+    graph.entry(later).or_default().before.insert(earlier, longest);
+}

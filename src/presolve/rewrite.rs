@@ -1,0 +1,310 @@
+//! Rewrites each constraint in its simplest form under the current domains, or drops it.
+
+use super::{Presolver, Stop};
+use crate::arithmetic::Int;
+use crate::model::{
+    Condition, Constraint, Cumulative, Domain, Expr, Function, Interval, Kind, Literal, Operator, Part,
+};
+
+/// What is left of a constraint's body.
+pub(super) enum Rewritten {
+    /// It always holds.
+    Dropped,
+    Final(Kind),
+    /// Constraints that together say the same, and may simplify further.
+    Split(Vec<Kind>),
+}
+
+use Rewritten::{Dropped, Final, Split};
+
+impl Presolver<'_> {
+    /// Afterwards no constraint mentions an eliminated variable.
+    pub(super) fn rewrite(&mut self) -> Result<(), Stop> {
+        loop {
+            let known_aliases = self.aliases.len();
+            let constraints = std::mem::take(&mut self.constraints);
+            self.constraints.reserve(constraints.len());
+            let mut pending = Vec::new();
+            for (index, constraint) in constraints.into_iter().enumerate() {
+                if index % 4096 == 0 {
+                    self.poll()?;
+                }
+                self.rewrite_one(constraint, &mut pending)?;
+                while let Some(part) = pending.pop() {
+                    self.rewrite_one(part, &mut pending)?;
+                }
+            }
+            if let Some(objective) = &mut self.objective {
+                self.aliases.apply(objective, &self.store.domains);
+            }
+            self.count_narrowed();
+            if self.aliases.len() == known_aliases {
+                self.aliases.clear();
+                return Ok(());
+            }
+        }
+    }
+
+    fn rewrite_one(&mut self, mut constraint: Constraint, pending: &mut Vec<Constraint>) -> Result<(), Stop> {
+        constraint.visit_mut(|part| {
+            self.store.steps += 1;
+            match part {
+                Part::Expr(expr) => {
+                    self.store.steps += 4 + expr.terms.len() as u64;
+                    self.aliases.apply(expr, &self.store.domains);
+                }
+                Part::Literal(literal) => self.aliases.apply_to_literal(literal),
+            }
+        });
+        let Constraint { mut enforcement, kind, source } = constraint;
+        if !self.simplify_condition(&mut enforcement) {
+            return Ok(());
+        }
+        match self.rewrite_body(&mut enforcement, kind)? {
+            Dropped => {}
+            Final(kind) => self.constraints.push(Constraint { enforcement, kind, source }),
+            Split(kinds) => {
+                pending.extend(kinds.into_iter().rev().map(|kind| Constraint {
+                    enforcement: enforcement.clone(),
+                    kind,
+                    source,
+                }));
+            }
+        }
+        Ok(())
+    }
+
+    /// Drops the literals that are true or repeated. Returns whether the conjunction can hold.
+    fn simplify_condition(&self, condition: &mut Condition) -> bool {
+        condition.retain(|&mut literal| self.store.truth(literal) != Some(true));
+        condition.sort_unstable();
+        condition.dedup();
+        condition.iter().all(|&literal| self.store.truth(literal).is_none())
+            && condition.windows(2).all(|pair| pair[0].var != pair[1].var)
+    }
+
+    fn rewrite_body(&mut self, enforcement: &mut Condition, kind: Kind) -> Result<Rewritten, Stop> {
+        Ok(match kind {
+            Kind::Clause(literals) => self.rewrite_clause(enforcement, literals)?,
+            Kind::All(literals) => {
+                Split(literals.into_iter().map(|literal| Kind::Clause(vec![literal])).collect())
+            }
+            Kind::AtMostOne(literals) => self.rewrite_choice(literals, false),
+            Kind::ExactlyOne(literals) => self.rewrite_choice(literals, true),
+            Kind::Linear(expr, allowed) => self.rewrite_linear(enforcement, expr, allowed)?,
+            Kind::Function(function) => self.rewrite_function(function),
+            Kind::AllDifferent(exprs) => self.rewrite_all_different(exprs),
+            Kind::Element(element) => match element.index.as_constant() {
+                Some(index) => match usize::try_from(index).ok().and_then(|index| element.entries.get(index))
+                {
+                    Some(entry) => Split(vec![equal(entry, &element.target)]),
+                    None => Split(vec![Kind::Clause(Vec::new())]),
+                },
+                None => Final(Kind::Element(element)),
+            },
+            Kind::Circuit(mut circuit) => {
+                circuit.arcs.retain(|arc| self.store.truth(arc.literal) != Some(false));
+                Final(Kind::Circuit(circuit))
+            }
+            Kind::Reservoir(mut reservoir) => {
+                reservoir.events.retain_mut(|event| {
+                    self.simplify_condition(&mut event.active) && event.change.as_constant() != Some(0)
+                });
+                if reservoir.events.is_empty() { Dropped } else { Final(Kind::Reservoir(reservoir)) }
+            }
+            Kind::Interval(interval) => {
+                let length = equal(&(&interval.start + &interval.size), &interval.end);
+                Split(vec![Kind::Linear(interval.size, Domain::at_least(0)), length])
+            }
+            Kind::NoOverlap(intervals) => self.rewrite_no_overlap(intervals),
+            Kind::NoOverlap2d { mut rectangles, ignore_null_areas } => {
+                rectangles.retain_mut(|rectangle| {
+                    self.simplify_interval(&mut rectangle.x) && self.simplify_interval(&mut rectangle.y)
+                });
+                if rectangles.len() < 2 {
+                    Dropped
+                } else {
+                    Final(Kind::NoOverlap2d { rectangles, ignore_null_areas })
+                }
+            }
+            Kind::Cumulative(cumulative) => self.rewrite_cumulative(cumulative),
+            Kind::Xor(_) | Kind::Table(_) | Kind::Automaton(_) | Kind::Inverse { .. } => Final(kind),
+        })
+    }
+
+    fn rewrite_clause(
+        &mut self,
+        enforcement: &mut Condition,
+        literals: Vec<Literal>,
+    ) -> Result<Rewritten, Stop> {
+        let mut violation = std::mem::take(enforcement);
+        violation.extend(literals.iter().map(|&literal| !literal));
+        if !self.simplify_condition(&mut violation) {
+            return Ok(Dropped);
+        }
+        match violation[..] {
+            [] => Err(Stop::Infeasible),
+            [only] => Ok(self.store.assign(!only).map(|()| Dropped)?),
+            _ => {
+                let mut literals = literals;
+                literals.clear();
+                literals.extend(violation.iter().map(|&literal| !literal));
+                Ok(Final(Kind::Clause(literals)))
+            }
+        }
+    }
+
+    fn rewrite_choice(&self, mut literals: Vec<Literal>, is_required: bool) -> Rewritten {
+        literals.retain(|&literal| self.store.truth(literal) != Some(false));
+        if let Some(chosen) = literals.iter().position(|&literal| self.store.truth(literal).is_some()) {
+            literals.swap_remove(chosen);
+            return Split(vec![Kind::All(literals.into_iter().map(|literal| !literal).collect())]);
+        }
+        match (&literals[..], is_required) {
+            ([] | [_], false) => Dropped,
+            ([] | [_], true) => Split(vec![Kind::Clause(literals)]),
+            (&[first, second], true) => Split(vec![equal(&first.into(), &(!second).into())]),
+            (_, false) => Final(Kind::AtMostOne(literals)),
+            (_, true) => Final(Kind::ExactlyOne(literals)),
+        }
+    }
+
+    fn rewrite_function(&self, mut function: Function) -> Rewritten {
+        let Function { operator, target, arguments } = &mut function;
+        if let Some(constants) = arguments.iter().map(Expr::as_constant).collect::<Option<Vec<Int>>>() {
+            let result = operator.apply(&constants).filter(|result| result.abs() < 1 << 100);
+            return Split(vec![
+                result.map_or(Kind::Clause(Vec::new()), |result| equal(target, &Expr::constant(result))),
+            ]);
+        }
+        match operator {
+            Operator::Max => {
+                let leader =
+                    (0..arguments.len()).max_by_key(|&index| self.store.min(&arguments[index])).unwrap_or(0);
+                let (floor, mut positions) = (self.store.min(&arguments[leader]), 0..);
+                arguments
+                    .retain(|argument| positions.next() == Some(leader) || self.store.max(argument) > floor);
+                if let [only] = &arguments[..] {
+                    return Split(vec![equal(target, only)]);
+                }
+            }
+            Operator::Product => {
+                let (constants, variables): (Vec<&Expr>, Vec<&Expr>) =
+                    arguments.iter().partition(|factor| factor.terms.is_empty());
+                let factor =
+                    operator.apply(&constants.iter().map(|constant| constant.offset).collect::<Vec<_>>());
+                if let ([only], Some(factor)) = (&variables[..], factor) {
+                    let (min, max) = only.bounds(self.domains());
+                    if factor.saturating_mul(min.abs().max(max.abs()).max(only.offset.abs())).unsigned_abs()
+                        < 1 << 63
+                    {
+                        return Split(vec![equal(target, &(*only * factor))]);
+                    }
+                }
+            }
+            Operator::Quotient | Operator::Remainder => {}
+        }
+        Final(Kind::Function(function))
+    }
+
+    fn rewrite_all_different(&self, mut exprs: Vec<Expr>) -> Rewritten {
+        let constants: Vec<Int> = exprs.iter().filter_map(Expr::as_constant).collect();
+        if Domain::from_values(constants.iter().copied()).size() < constants.len() as Int {
+            return Split(vec![Kind::Clause(Vec::new())]);
+        }
+        if !constants.is_empty() {
+            let open = exprs.iter().filter(|expr| !expr.terms.is_empty());
+            let reachable =
+                Domain::from_ranges(open.flat_map(|expr| expr.domain(self.domains()).ranges().to_vec()));
+            exprs.retain(|expr| expr.as_constant().is_none_or(|value| reachable.contains(value)));
+        }
+        match &exprs[..] {
+            [] | [_] => Dropped,
+            [first, second] => Split(vec![Kind::Linear(first - second, Domain::single(0).complement())]),
+            _ => Final(Kind::AllDifferent(exprs)),
+        }
+    }
+
+    /// Returns whether the interval can be present.
+    fn simplify_interval(&self, interval: &mut Interval) -> bool {
+        if let Some(size) = interval.size.as_constant() {
+            interval.end = interval.start.clone() + size;
+        }
+        self.simplify_condition(&mut interval.presence)
+    }
+
+    /// Splits the intervals into runs whose time windows do not meet.
+    fn rewrite_no_overlap(&self, mut intervals: Vec<Interval>) -> Rewritten {
+        intervals.retain_mut(|interval| self.simplify_interval(interval));
+        intervals.sort_by_cached_key(|interval| self.store.min(&interval.start));
+        let mut runs: Vec<Vec<Interval>> = Vec::new();
+        let mut reach = Int::MIN;
+        for interval in intervals {
+            let (start, end) = (self.store.min(&interval.start), self.store.max(&interval.end));
+            match runs.last_mut().filter(|_| start < reach) {
+                Some(run) => run.push(interval),
+                None => runs.push(vec![interval]),
+            }
+            reach = reach.max(end);
+        }
+        runs.retain(|run| run.len() > 1);
+        if let [run] = &runs[..]
+            && let [first, second] = &run[..]
+            && first.presence.is_empty()
+            && second.presence.is_empty()
+        {
+            let orders = [first.overrun(second), second.overrun(first)];
+            if let Some(impossible) = orders.iter().position(|order| self.store.min(order) > 0) {
+                return Split(vec![Kind::Linear(orders[1 - impossible].clone(), Domain::at_most(0))]);
+            }
+        }
+        if runs.len() == 1 {
+            Final(Kind::NoOverlap(runs.remove(0)))
+        } else {
+            Split(runs.into_iter().map(Kind::NoOverlap).collect())
+        }
+    }
+
+    fn rewrite_cumulative(&self, mut cumulative: Cumulative) -> Rewritten {
+        let Cumulative { tasks, capacity } = &mut cumulative;
+        tasks.retain_mut(|task| {
+            self.simplify_interval(&mut task.interval)
+                && self.store.max(&task.demand) > 0
+                && self.store.max(&task.interval.size) > 0
+        });
+        let window = |interval: &Interval| (self.store.min(&interval.start), self.store.max(&interval.end));
+        let mut changes: Vec<(Int, Int)> = Vec::new();
+        for task in tasks.iter() {
+            let ((start, end), demand) = (window(&task.interval), self.store.max(&task.demand));
+            changes.extend([(start, demand), (end.max(start), -demand)]);
+        }
+        changes.sort_unstable();
+        let mut load = 0;
+        let crowded = |step: &[(Int, Int)]| {
+            load += step[0].1;
+            (load > self.store.min(capacity).max(0)).then_some((step[0].0, step[1].0 - 1))
+        };
+        let crowded = Domain::from_ranges(changes.windows(2).filter_map(crowded));
+        tasks.retain(|task| {
+            let (start, end) = window(&task.interval);
+            crowded.meets_range(start, end - 1)
+        });
+        let mut demands: Vec<Int> = tasks.iter().map(|task| self.store.min(&task.demand)).collect();
+        demands.sort_unstable();
+        let fits_alone = |task: &crate::model::Task| {
+            self.store.max(&task.demand) <= self.store.min(capacity)
+                && self.store.min(&task.interval.size) > 0
+        };
+        match demands[..] {
+            [] => Split(vec![Kind::Linear(cumulative.capacity, Domain::at_least(0))]),
+            [least, next, ..] if least + next > self.store.max(capacity) && tasks.iter().all(fits_alone) => {
+                Split(vec![Kind::NoOverlap(cumulative.tasks.into_iter().map(|task| task.interval).collect())])
+            }
+            _ => Final(Kind::Cumulative(cumulative)),
+        }
+    }
+}
+
+fn equal(left: &Expr, right: &Expr) -> Kind {
+    Kind::Linear(left - right, Domain::single(0))
+}
