@@ -1,0 +1,80 @@
+//! The messages of `proto/` as tables, which `build.rs` fills in.
+
+use super::error::excerpt;
+
+pub struct MessageType {
+    pub name: &'static str,
+    pub fields: &'static [Field],
+}
+
+pub struct Field {
+    pub name: &'static str,
+    pub json_name: &'static str,
+    pub number: u32,
+    pub kind: Kind,
+    pub repeated: bool,
+    /// A member of the message's `oneof`.
+    pub exclusive: bool,
+}
+
+#[derive(Clone, Copy)]
+pub enum Kind {
+    Bool,
+    Int32,
+    Int64,
+    Double,
+    String,
+    Enum(&'static [(&'static str, i32)]),
+    Message(&'static MessageType),
+}
+
+include!(concat!(env!("OUT_DIR"), "/schema.rs"));
+
+impl MessageType {
+    pub fn numbered(&self, number: u32) -> Option<&'static Field> {
+        self.fields.iter().find(|field| field.number == number)
+    }
+
+    /// The field called `name`, in snake_case or camelCase, in either layout.
+    pub fn named(&self, name: &str) -> Option<&'static Field> {
+        let name = match name {
+            "integer_offset" | "integerOffset" => "integer_before_offset",
+            name => name,
+        };
+        self.fields.iter().find(|field| field.name == name || field.json_name == name)
+    }
+
+    /// The field that shares the name of `field` and takes a message, or takes a scalar, as asked.
+    pub fn namesake(&self, field: &'static Field, takes_message: bool) -> Option<&'static Field> {
+        let fits = |field: &Field| matches!(field.kind, Kind::Message(_)) == takes_message;
+        if fits(field) {
+            return Some(field);
+        }
+        self.fields.iter().find(|other| other.name == field.name && fits(other))
+    }
+
+    /// Says that there is no field called `name`, and which was probably meant.
+    pub fn lacks(&self, name: &str) -> String {
+        let hint = suggestion(name, self.fields.iter().map(|field| field.name));
+        format!("unknown {} {}{hint}", self.member(), excerpt(name))
+    }
+
+    /// What users call a field of this message.
+    pub fn member(&self) -> String {
+        match self.name {
+            "ConstraintProto" => "constraint kind or field".to_owned(),
+            "SatParameters" => "parameter".to_owned(),
+            name => format!("{name} field"),
+        }
+    }
+}
+
+/// The end of a message about the unknown word `wrong`: the closest of `known`, if any is close.
+pub fn suggestion(wrong: &str, known: impl Iterator<Item = &'static str>) -> String {
+    let wrong: String = wrong.chars().take(100).flat_map(char::to_lowercase).collect();
+    known
+        .map(|name| (strsim::jaro_winkler(&wrong, &name.to_lowercase()), name))
+        .filter(|&(similarity, _)| similarity > 0.85)
+        .max_by(|left, right| left.0.total_cmp(&right.0))
+        .map_or(String::new(), |(_, name)| format!("; did you mean {name:?}?"))
+}

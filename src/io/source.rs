@@ -1,0 +1,89 @@
+//! From a stream to plain bytes and characters, within the limits on size.
+
+use std::borrow::Cow;
+use std::fs::File;
+use std::io::{ErrorKind, Read};
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use flate2::bufread::MultiGzDecoder;
+
+use super::ReadError;
+
+/// Protobuf's own limit on a message.
+const MAX_BYTES: u64 = 2 << 30;
+/// Any gzip may expand to this size: a model of many equal variables shrinks a thousandfold.
+const FREE_EXPANSION_BYTES: u64 = 256 << 20;
+/// Past that size, it may expand by this factor.
+const MAX_EXPANSION: u64 = 200;
+
+fn too_large() -> ReadError {
+    ReadError::TooLarge(format!("the input is larger than the limit of {} GiB", MAX_BYTES >> 30))
+}
+
+pub fn read_all(reader: impl Read) -> Result<Vec<u8>, ReadError> {
+    let mut content = Vec::new();
+    reader.take(MAX_BYTES + 1).read_to_end(&mut content)?;
+    Ok(content)
+}
+
+pub fn read_file(file: File) -> Result<Vec<u8>, ReadError> {
+    if file.metadata()?.len() > MAX_BYTES { Err(too_large()) } else { read_all(file) }
+}
+
+/// The content without its gzip wrapping, if it has one.
+pub fn unpack(content: &[u8]) -> Result<Cow<'_, [u8]>, ReadError> {
+    if content.len() as u64 > MAX_BYTES {
+        return Err(too_large());
+    }
+    if !content.starts_with(&[0x1f, 0x8b]) {
+        return Ok(Cow::Borrowed(content));
+    }
+    let limit = (content.len() as u64 * MAX_EXPANSION).clamp(FREE_EXPANSION_BYTES, MAX_BYTES);
+    let mut plain = Vec::new();
+    match MultiGzDecoder::new(content).take(limit + 1).read_to_end(&mut plain) {
+        Ok(length) if length as u64 <= limit => Ok(Cow::Owned(plain)),
+        Ok(_) if limit == MAX_BYTES => Err(too_large()),
+        Ok(_) => Err(ReadError::TooLarge(format!(
+            "the gzip data expands more than {MAX_EXPANSION} times, past {} MiB; unpack it first if that is meant",
+            limit >> 20
+        ))),
+        Err(error) if error.kind() == ErrorKind::UnexpectedEof => {
+            Err(ReadError::Malformed("the gzip data is truncated".to_owned()))
+        }
+        Err(error) => Err(ReadError::Malformed(format!("the gzip data is damaged: {error}"))),
+    }
+}
+
+/// The text of content that a byte-order mark, or the zero bytes of UTF-16, show to be text.
+pub fn marked_text(content: &[u8]) -> Option<Cow<'_, str>> {
+    let utf32 = |body: &[u8], unit: fn([u8; 4]) -> u32| {
+        let units = body.as_chunks().0.iter().map(|&bytes| char::from_u32(unit(bytes)));
+        units.map(|character| character.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
+    };
+    // No binary model opens with one of these and goes on with a printable character.
+    let opens_text = |first: u8, second: u8| {
+        matches!(first, b'a'..=b'z' | b'#' | b'{' | b' ' | b'\t' | b'\r' | b'\n') && !is_control(second)
+    };
+    let utf16 = |encoding: &'static Encoding| encoding.decode_with_bom_removal(content).0;
+    Some(match *content {
+        [0xef, 0xbb, 0xbf, ref body @ ..] => lenient_text(body),
+        [0xff, 0xfe, 0, 0, ref body @ ..] => utf32(body, u32::from_le_bytes),
+        [0, 0, 0xfe, 0xff, ref body @ ..] => utf32(body, u32::from_be_bytes),
+        [0xff, 0xfe, ..] => utf16(UTF_16LE),
+        [0xfe, 0xff, ..] => utf16(UTF_16BE),
+        [first, 0, second, 0, ..] if opens_text(first, second) => utf16(UTF_16LE),
+        [0, first, 0, second, ..] if opens_text(first, second) => utf16(UTF_16BE),
+        _ => return None,
+    })
+}
+
+/// UTF-8, or else Windows-1252. Only names and comments can hold other than ASCII, so a wrong guess at the
+/// code page misspells a label and changes no answer.
+pub fn lenient_text(bytes: &[u8]) -> Cow<'_, str> {
+    str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::Borrowed)
+}
+
+/// Whether `byte` has no place in a text file.
+pub fn is_control(byte: u8) -> bool {
+    byte < b' ' && !byte.is_ascii_whitespace()
+}
