@@ -2,6 +2,7 @@
 
 mod arithmetic;
 pub mod backend;
+pub mod builder;
 mod cardinality;
 mod cnf;
 mod compile;
