@@ -2,11 +2,15 @@
 
 #[cfg(feature = "cadical")]
 mod cadical;
+mod splr;
+mod varisat;
 
 use std::fmt::Debug;
 
 #[cfg(feature = "cadical")]
 pub use self::cadical::Cadical;
+pub use self::splr::Splr;
+pub use self::varisat::Varisat;
 pub use crate::cnf::Lit;
 pub use crate::interrupt::Interrupt;
 

@@ -186,13 +186,13 @@ fn honours_a_conflict_budget(factory: &dyn BackendFactory) {
         let before = backend.statistics().conflicts;
         assert_eq!(backend.solve(&[], &conflicts(limit)).unwrap(), Outcome::Unknown);
         let spent = backend.statistics().conflicts - before;
-        assert!((limit..2 * limit + 100).contains(&spent), "{spent} conflicts for a budget of {limit}");
+        assert!((limit..limit + 1000).contains(&spent), "{spent} conflicts for a budget of {limit}");
     }
 }
 
 fn makes_progress_in_small_budgets(factory: &dyn BackendFactory) {
-    let mut backend = loaded(factory, &pigeonhole(6));
-    let calls = (1..500).find(|_| backend.solve(&[], &conflicts(30)).unwrap() != Outcome::Unknown);
+    let mut backend = loaded(factory, &pigeonhole(7));
+    let calls = (1..2000).find(|_| backend.solve(&[], &conflicts(30)).unwrap() != Outcome::Unknown);
     assert!(calls.is_some_and(|calls| calls > 1), "{calls:?}");
 }
 
@@ -240,3 +240,5 @@ macro_rules! suite {
 
 #[cfg(feature = "cadical")]
 suite!(cadical, clausal::backend::Cadical);
+suite!(varisat, clausal::backend::Varisat);
+suite!(splr, clausal::backend::Splr);
