@@ -1,0 +1,101 @@
+//! Arguments that several subcommands share.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, ValueEnum};
+use clausal::proto::{CpModelProto, CpSolverResponse};
+use clausal::{AtMostOneEncoding, IntegerEncoding, Options, SumEncoding, backend};
+
+use crate::failure::Failure;
+use crate::{input, output, summary};
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+pub enum BackendName {
+    #[default]
+    Auto,
+    Cadical,
+}
+
+impl BackendName {
+    pub fn apply(self, options: Options) -> Result<Options, Failure> {
+        Ok(match self {
+            Self::Auto => options,
+            #[cfg(feature = "cadical")]
+            Self::Cadical => options.backend(backend::Cadical),
+            #[cfg(not(feature = "cadical"))]
+            Self::Cadical => return Err(Failure::usage("this build was made without the cadical feature")),
+        })
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Encoding")]
+pub struct EncodingArguments {
+    /// How integers become literals
+    #[arg(long, value_enum, default_value_t)]
+    encoding: IntegerEncoding,
+    /// How linear constraints become clauses
+    #[arg(long, value_enum, default_value_t, value_name = "ENCODING")]
+    sum_encoding: SumEncoding,
+    /// How "at most one" becomes clauses
+    #[arg(long, value_enum, default_value_t, value_name = "ENCODING")]
+    at_most_one_encoding: AtMostOneEncoding,
+}
+
+impl EncodingArguments {
+    pub fn apply(&self, options: Options) -> Options {
+        options
+            .encoding(self.encoding)
+            .sum_encoding(self.sum_encoding)
+            .at_most_one_encoding(self.at_most_one_encoding)
+    }
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+enum ResponseFormat {
+    /// For people: status, objective, bound and values by name
+    #[default]
+    Summary,
+    /// A CpSolverResponse in the protobuf text format
+    Text,
+    /// A CpSolverResponse in the proto3 JSON mapping
+    Json,
+    /// A CpSolverResponse in the protobuf wire format
+    Binary,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+pub struct ResponseArguments {
+    /// How to write the answer
+    #[arg(long, value_enum, default_value_t)]
+    format: ResponseFormat,
+    /// Write the answer to this file, whole or not at all; gzipped if it ends in .gz
+    #[arg(long, short, value_name = "FILE", default_value = "-", hide_default_value = true)]
+    pub output: PathBuf,
+}
+
+impl ResponseArguments {
+    /// Whether the answer is a summary on standard output.
+    pub fn is_for_reading(&self) -> bool {
+        self.format == ResponseFormat::Summary && input::is_standard(&self.output)
+    }
+
+    pub fn write(&self, model: &CpModelProto, response: &CpSolverResponse) -> Result<(), Failure> {
+        use clausal::io::{Format, write_response};
+        output::write(&self.output, |sink| match self.format {
+            ResponseFormat::Summary => summary::write(sink, model, response),
+            ResponseFormat::Text => write_response(sink, response, Format::Text),
+            ResponseFormat::Json => write_response(sink, response, Format::Json),
+            ResponseFormat::Binary => write_response(sink, response, Format::Binary),
+        })
+    }
+}
+
+/// Parses a time limit. `inf` is none.
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse::<f64>().ok().filter(|&seconds| seconds >= 0.0);
+    let seconds = seconds.ok_or("expected a number of seconds, 0 or more")?;
+    Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+}
