@@ -1,0 +1,65 @@
+//! The command, run as users run it.
+
+mod check;
+#[cfg(unix)]
+mod limits;
+mod solve;
+
+use std::io::Write;
+use std::process::{Child, Command, Stdio};
+
+use clausal::proto::CpSolverResponse;
+
+/// How a run ended.
+struct Run {
+    status: Option<i32>,
+    output: Vec<u8>,
+    errors: String,
+}
+
+impl Run {
+    fn of(child: Child) -> Self {
+        let ended = child.wait_with_output().unwrap();
+        Self {
+            status: ended.status.code(),
+            output: ended.stdout,
+            errors: String::from_utf8(ended.stderr).unwrap(),
+        }
+    }
+
+    fn text(&self) -> &str {
+        str::from_utf8(&self.output).unwrap()
+    }
+
+    #[track_caller]
+    fn response(&self) -> CpSolverResponse {
+        clausal::io::parse_response(&self.output).expect(&self.errors)
+    }
+
+    #[track_caller]
+    fn assert_fails(&self, status: i32, message: &str) {
+        assert!(self.errors.contains(message), "{}", self.errors);
+        assert_eq!(self.status, Some(status), "{}", self.errors);
+    }
+}
+
+/// Starts the command in the project's root, with pipes for all three streams.
+fn start(arguments: &[&str]) -> Child {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_clausal"));
+    command.args(arguments).current_dir(env!("CARGO_MANIFEST_DIR"));
+    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
+}
+
+fn start_with(arguments: &[&str], input: impl AsRef<[u8]>) -> Child {
+    let mut child = start(arguments);
+    child.stdin.take().unwrap().write_all(input.as_ref()).unwrap();
+    child
+}
+
+fn run_with(arguments: &[&str], input: impl AsRef<[u8]>) -> Run {
+    Run::of(start_with(arguments, input))
+}
+
+fn run(arguments: &[&str]) -> Run {
+    run_with(arguments, "")
+}
