@@ -19,7 +19,13 @@ pub static RESPONSE: Expected =
     Expected { noun: "a CP-SAT response", root: &CP_SOLVER_RESPONSE, opposite: &MODEL };
 
 pub fn parse<M: Message + Default>(content: &[u8], expected: &Expected) -> Result<M, ReadError> {
+    let is_wrapped = !content.is_empty();
     let content = source::unpack(content)?;
+    // The empty model is zero bytes. A bare empty file is far more likely a failed export, but a gzip
+    // trailer shows that the writer finished.
+    if is_wrapped && content.is_empty() {
+        return Ok(M::default());
+    }
     let bytes = to_binary(&content, expected.root).map_err(|error| {
         let is_opposite = || to_binary(&content, expected.opposite.root).is_ok();
         match foreign_format(&content).or_else(|| is_opposite().then_some(expected.opposite.noun)) {
@@ -58,13 +64,14 @@ fn from_text(text: &str, root: &'static MessageType) -> Result<Cow<'static, [u8]
 
 /// Recognises the files that get mistaken for ours. Asked only about content that failed to parse.
 fn foreign_format(content: &[u8]) -> Option<&'static str> {
-    const SIGNATURES: [(&[u8], &str); 7] = [
+    const SIGNATURES: [(&[u8], &str); 8] = [
         (b"\x1f\x8b", "gzip inside gzip"),
         (b"PK\x03\x04", "a zip archive"),
         (b"BZh", "bzip2 data"),
         (b"\xfd7zXZ", "xz data"),
         (b"\x28\xb5\x2f\xfd", "zstd data"),
         (b"version https://git-lfs", "a Git LFS pointer"),
+        (b"```", "a Markdown code block"),
         (b"<", "an HTML or XML file"),
     ];
     if let Some((_, name)) = SIGNATURES.iter().find(|(signature, _)| content.starts_with(signature)) {

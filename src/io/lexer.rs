@@ -18,6 +18,7 @@ impl Token<'_> {
         ReadError::Malformed(match self {
             Self::Word(word) => format!("expected {expected}, found {}", excerpt(word)),
             Self::Quoted(text) => format!("expected {expected}, found the string {}", excerpt(text)),
+            Self::Symbol('/') => "comments start with # in the text format, and JSON has none".to_owned(),
             Self::Symbol(symbol) => format!("expected {expected}, found {symbol:?}"),
             Self::End => format!("the text is truncated: it ends where {expected} should come"),
         })

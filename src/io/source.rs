@@ -77,10 +77,13 @@ pub fn marked_text(content: &[u8]) -> Option<Cow<'_, str>> {
     })
 }
 
-/// UTF-8, or else Windows-1252. Only names and comments can hold other than ASCII, so a wrong guess at the
-/// code page misspells a label and changes no answer.
+/// UTF-8, and Windows-1252 wherever it is not. Only names and comments can hold other than ASCII, so a wrong
+/// guess at the code page misspells a label and changes no answer.
 pub fn lenient_text(bytes: &[u8]) -> Cow<'_, str> {
-    str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::Borrowed)
+    str::from_utf8(bytes).map(Cow::Borrowed).unwrap_or_else(|_| {
+        let legacy = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+        bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())]).collect()
+    })
 }
 
 /// Whether `byte` has no place in a text file.

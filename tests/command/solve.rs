@@ -38,8 +38,8 @@ fn names_cannot_break_the_summary() {
 #[test]
 fn every_format_and_forced_choice_gives_the_optimum() {
     for flags in [
-        "--format text --search core --encoding log",
-        "--format json --search binary --sum-encoding adder --workers 1",
+        "--backend varisat --format text --search core --encoding log",
+        "--backend splr --format json --search binary --sum-encoding adder --workers 1",
         "--format binary --at-most-one-encoding ladder --seed 7 --time-limit inf --memory-limit 500",
     ] {
         let response = run(&[vec!["solve", KNAPSACK], flags.split(' ').collect()].concat()).response();

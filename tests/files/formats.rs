@@ -108,6 +108,16 @@ fn spellings_change_nothing() {
 }
 
 #[test]
+fn a_complete_gzip_of_nothing_is_the_empty_model() {
+    assert_eq!(parse_model(&gzip(b"")).unwrap(), CpModelProto::default());
+}
+
+#[test]
+fn a_stray_byte_spoils_no_other_character() {
+    assert_eq!(parse_model(b"name: '\xc3\xa9\xe8'").unwrap().name, "éè");
+}
+
+#[test]
 fn binary_names_may_be_in_a_legacy_code_page() {
     let read = parse_model(b"\x12\x07\x0a\x01\xe9\x12\x02\x00\x05").unwrap();
     assert_eq!(read, model(r#"variables { name: "é" domain: [0, 5] }"#));

@@ -22,7 +22,7 @@ fn unsupported(content: impl AsRef<[u8]>) -> String {
 
 #[test]
 fn an_empty_file_is_no_model() {
-    for content in [&b""[..], b" \r\n", b"\xef\xbb\xbf", b"\xff\xfe", &gzip(b"")] {
+    for content in [&b""[..], b" \r\n", b"\xef\xbb\xbf", b"\xff\xfe", &gzip(b"\n")] {
         assert_malformed(content, "the input is empty");
     }
 }
@@ -72,6 +72,7 @@ fn bad_values_are_located() {
     assert_malformed(r#"name: "C:\models""#, "bad escape");
     assert_malformed("{\n\"assumptions\": [null]}", "line 2, column 20: assumptions takes a 32-bit integer");
     assert_malformed(r#"{"variables": [{"domain": [9007199254740993.0]}]}"#, "domain takes a 64-bit integer");
+    assert_malformed("// mine\n{}", "comments start with #");
     assert_malformed("{} {}", "line 1, column 4: bad JSON");
     assert_malformed(b"\x38\x80\x80\x80\x80\x10", "does not fit in 32 bits");
 }

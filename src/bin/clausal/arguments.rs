@@ -14,6 +14,8 @@ use crate::{input, output, summary};
 pub enum BackendName {
     #[default]
     Auto,
+    Varisat,
+    Splr,
     Cadical,
 }
 
@@ -21,6 +23,8 @@ impl BackendName {
     pub fn apply(self, options: Options) -> Result<Options, Failure> {
         Ok(match self {
             Self::Auto => options,
+            Self::Varisat => options.backend(backend::Varisat),
+            Self::Splr => options.backend(backend::Splr),
             #[cfg(feature = "cadical")]
             Self::Cadical => options.backend(backend::Cadical),
             #[cfg(not(feature = "cadical"))]
