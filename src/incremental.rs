@@ -15,7 +15,8 @@ use crate::{cnf::Lit, optimize};
 /// at will. Any other change is noticed, and costs a fresh start but never a wrong answer.
 ///
 /// To keep its formula valid for whatever comes next, it does not presolve, and it searches on one
-/// thread. For a single hard solve, [`Solver`] is faster. Enumeration and fixed hints are passed on to it.
+/// thread. For a single hard solve, [`Solver`] is faster. Enumeration, fixed hints and tightened
+/// domains are passed on to it.
 ///
 /// ```
 /// let mut model = clausal::io::parse_model(b"variables { domain: [0, 9] } objective { vars: 0 coeffs: 1 }")?;
@@ -58,7 +59,10 @@ impl IncrementalSolver<'_> {
     /// Solves `model`, reusing the work on the last model if this one extends it.
     pub fn solve(&mut self, model: &CpModelProto) -> CpSolverResponse {
         self.solver.respond(model, |board| {
-            if board.options.all_solutions || board.options.fix_hinted_variables {
+            if board.options.all_solutions
+                || board.options.fix_hinted_variables
+                || board.options.tightened_domains
+            {
                 return optimize::search(board);
             }
             Worker::run(board, 0, |worker| {

@@ -116,6 +116,9 @@ impl Encoder {
 
     /// The domain of a variable, less the values that the given truths of literals rule out.
     pub fn remaining(&self, var: Var, truth: impl Fn(Lit) -> Option<bool>) -> Domain {
+        if let Form::Absent = self.integers[var.index()].form {
+            return self.domains[var.index()].clone();
+        }
         let (mut least, mut most) = (0, 0);
         let base = self.weights(var, |weight, lit| {
             least += if truth(lit) == Some(true) { weight } else { 0 };

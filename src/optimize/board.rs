@@ -11,7 +11,7 @@ use crate::arithmetic::Int;
 use crate::backend::Statistics;
 use crate::interrupt::{CancelHandle, Interrupt};
 use crate::memory::MemoryWatch;
-use crate::model::{Domain, Literal, Problem};
+use crate::model::{Domain, Literal, Problem, Var};
 use crate::options::Options;
 use crate::progress::{Phase, Progress, SolveStatistics};
 
@@ -21,6 +21,12 @@ pub(crate) struct Solution {
     pub values: Vec<i64>,
     /// The inner sum, or 0 with no objective.
     pub objective: Int,
+}
+
+impl Solution {
+    pub fn assignment(&self) -> impl Iterator<Item = (Var, i64)> {
+        (0..).map(Var).zip(self.values.iter().copied())
+    }
 }
 
 /// Everything that the search has established.

@@ -158,8 +158,8 @@ impl Minimiser for Cores {
                     oracle,
                     (&[], &assumptions),
                     core,
-                    crate::tune("SHRINK", 2) as u64 * MILLISECOND,
-                    crate::tune("SHRINKALL", 50) as u64 * MILLISECOND,
+                    MILLISECOND / 2,
+                    crate::tune("SHRINKALL", 10) as u64 * MILLISECOND,
                 )?;
                 if core.is_empty() {
                     return Ok(Finding::Bound(ceiling + 1));

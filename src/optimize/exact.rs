@@ -5,9 +5,12 @@ use std::sync::Arc;
 use super::cores::Cores;
 use super::oracle::Recipe;
 use super::worker::MILLISECOND;
-use super::{Abort, Descent, Finding, Minimiser, Oracle, Solution, Tactic, Turn, Worker, ceiling, hint};
+use super::{
+    Abort, Descent, Finding, Minimiser, Models, Oracle, Solution, Tactic, Turn, Worker, ceiling, hint,
+    neighbourhood,
+};
 use crate::arithmetic::Int;
-use crate::model::{Domain, Var};
+use crate::model::Domain;
 use crate::presolve::Reduced;
 use crate::propagate::{Effort, Propagator};
 
@@ -56,7 +59,7 @@ struct Running {
 }
 
 pub(super) struct Exact<'a> {
-    model: &'a Reduced,
+    models: &'a Models,
     method: Method,
     recipe: Recipe,
     /// Other tactics run beside it, so it may wait for them to shrink the formula.
@@ -67,8 +70,8 @@ pub(super) struct Exact<'a> {
 }
 
 impl<'a> Exact<'a> {
-    pub fn new(model: &'a Reduced, method: Method, recipe: Recipe, can_wait: bool) -> Self {
-        Self { model, method, recipe, can_wait, running: None, exceeded: None }
+    pub fn new(models: &'a Models, method: Method, recipe: Recipe, can_wait: bool) -> Self {
+        Self { models, method, recipe, can_wait, running: None, exceeded: None }
     }
 
     fn compile(&mut self, worker: &mut Worker, model: Reduced, ceiling: Int) -> Result<Turn, Abort> {
@@ -145,7 +148,7 @@ impl Running {
         let best = worker.board.best();
         match &best {
             Some(best) if self.guide.as_ref().is_none_or(|guide| !Arc::ptr_eq(guide, best)) => {
-                self.oracle.follow(worker, (0..).map(Var).zip(best.values.iter().copied()))?;
+                self.oracle.follow(worker, best.assignment())?;
                 self.guidance = crate::tune("GUIDE", 200) as u64 * MILLISECOND;
             }
             None if self.spent == 0 => {
@@ -171,7 +174,7 @@ impl Tactic for Exact<'_> {
             return if self.exceeded.as_ref().is_some_and(is_hopeless) {
                 Ok(Turn::Idle)
             } else {
-                self.compile(worker, self.model.clone(), ceiling)
+                self.compile(worker, self.models.strengthened.clone(), ceiling)
             };
         };
         if (self.method != Method::Cores || board.update(|findings| findings.is_relaxation_strong))
@@ -191,7 +194,14 @@ impl Tactic for Exact<'_> {
         running.spent += worker.ticks() - started + 1;
         running.guidance = running.guidance.saturating_sub(worker.ticks() - started);
         let is_progress = match finding {
-            Finding::Solution(values) => board.submit(values, self.method.name())?.objective <= ceiling,
+            Finding::Solution(values) => {
+                let solution = board.submit(values, self.method.name())?;
+                let is_better = solution.objective <= ceiling;
+                if is_better && self.can_wait {
+                    neighbourhood::compact(worker, &self.models.plain, solution)?;
+                }
+                is_better
+            }
             Finding::Bound(bound) => board.raise_bound(bound.min(ceiling + 1), self.method.name()),
             Finding::Nothing => false,
         };

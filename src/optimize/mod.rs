@@ -94,11 +94,11 @@ fn prepare(worker: &mut Worker) -> Result<Option<Models>, Abort> {
     let (board, options) = (worker.board, worker.board.options);
     board.enter(Phase::Presolve);
     let is_enumerating = options.all_solutions && board.problem.model.objective.is_none();
-    if !is_enumerating {
-        hint::submit_if_complete(board)?;
-    }
     if options.tightened_domains {
         tighten_domains(worker)?;
+    }
+    if !is_enumerating {
+        hint::submit_if_complete(board)?;
     }
     let keep = if is_enumerating { Keep::All } else { worker.keep() };
     let Some(plain) = worker.presolve(restricted(board, compile::assumed(board.problem)).into(), keep)?

@@ -15,8 +15,9 @@ use crate::presolve::Reduced;
 use crate::progress::Phase;
 
 const TICKS_PER_CLAUSE: u64 = 300;
-const TICKS_PER_PROPAGATION: u64 = 110;
-const TICKS_PER_CONFLICT: u64 = 10_000;
+/// A propagation costs this much, and more for each clause that an average variable has.
+const TICKS_PER_PROPAGATION: (u64, u64) = (50, 8);
+const TICKS_PER_CONFLICT: u64 = 15_000;
 /// For a backend that does not count propagations.
 const TICKS_PER_BARE_CONFLICT: u64 = 100_000;
 const TICKS_PER_VARIABLE_AND_CALL: u64 = 15;
@@ -206,7 +207,9 @@ impl Oracle {
             now.propagations.saturating_sub(before.propagations),
         );
         let per_conflict = if now.propagations == 0 { TICKS_PER_BARE_CONFLICT } else { TICKS_PER_CONFLICT };
-        let searched = conflicts * per_conflict + propagations * TICKS_PER_PROPAGATION;
+        let density = (self.encoder.sink.clause_count() / self.encoder.sink.variable_count()).min(40) as u64;
+        let per_propagation = TICKS_PER_PROPAGATION.0 + TICKS_PER_PROPAGATION.1 * density;
+        let searched = conflicts * per_conflict + propagations * per_propagation;
         self.search_ticks += searched;
         worker.charge(
             searched

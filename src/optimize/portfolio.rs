@@ -10,6 +10,7 @@ use super::oracle::Recipe;
 use super::probe::Probe;
 use super::worker::MILLISECOND;
 use super::{Abort, Board, Models, Tactic, Turn, Worker};
+use crate::arithmetic::Int;
 use crate::options::{IntegerEncoding, Search};
 
 /// A tactic's claim on its worker's time: high while it makes progress, and fading to a floor when it does not.
@@ -22,6 +23,8 @@ struct Player<'a> {
     debt: f64,
     spent: u64,
     since_progress: u64,
+    /// How far it has raised the bound since its last progress.
+    gain: Int,
     turns: u64,
     /// Turns that it takes before a lack of progress means anything.
     grace: u64,
@@ -38,8 +41,17 @@ impl<'a> Player<'a> {
             debt: if scale == 0.0 { f64::INFINITY } else { 0.0 },
             spent: 0,
             since_progress: 0,
+            gain: 0,
             turns: 0,
             grace,
+        }
+    }
+
+    /// A better solution is progress. A better bound is so only once it has closed a real part of the gap.
+    fn credit(&mut self, (old_floor, old_ceiling): (Int, Int), (floor, ceiling): (Int, Int)) {
+        self.gain += floor - old_floor;
+        if ceiling < old_ceiling || 10 * self.gain > ceiling - floor {
+            (self.gain, self.since_progress) = (0, 0);
         }
     }
 
@@ -85,7 +97,7 @@ fn line_up<'a>(worker: &mut Worker, models: &'a Models, index: usize, count: usi
     }
     let recipe = Recipe { is_contrary: index % 2 == 1, is_quiet: index > 0, ..Recipe::default() };
     let terms = model.model.objective.as_ref().map_or(0, |objective| objective.terms.len());
-    let alone = |method| vec![Player::new("EXACT", Exact::new(model, method, recipe, false), 1.0, 1.0, 1)];
+    let alone = |method| vec![Player::new("EXACT", Exact::new(models, method, recipe, false), 1.0, 1.0, 1)];
     match options.search {
         _ if terms == 0 => return alone(Method::Linear),
         Search::Linear => return alone(Method::Linear),
@@ -102,15 +114,15 @@ fn line_up<'a>(worker: &mut Worker, models: &'a Models, index: usize, count: usi
         players.push(Player::new("PROBE", Probe::new(model), 0.3, 0.015, 2));
         players.push(Player::new("GUESS", Guesses::new(&models.plain), 0.1, 0.001, 10));
     }
-    let (share, least_share) = if improves { (1.5, 0.02) } else { (0.1, 0.002) };
-    players.push(Player::new("LNS", Neighbourhoods::new(&models.plain), share, least_share, 15));
+    let (share, least_share) = if improves { (1.5, 0.04) } else { (0.1, 0.002) };
+    players.push(Player::new("LNS", Neighbourhoods::new(&models.plain), share, least_share, 30));
     if terms > 1 && proves {
-        players.push(Player::new("CORES", Exact::new(model, Method::Cores, recipe, true), 1.5, 0.2, 10));
+        players.push(Player::new("CORES", Exact::new(models, Method::Cores, recipe, true), 1.0, 0.08, 20));
     }
     let share = if terms == 1 && proves { 0.8 } else { 0.4 };
     players.push(Player::new(
         "LINEAR",
-        Exact::new(model, Method::Linear, recipe, true),
+        Exact::new(models, Method::Linear, recipe, true),
         share,
         share / 2.5,
         5,
@@ -133,7 +145,7 @@ fn play(worker: &mut Worker, mut players: Vec<Player>) -> Result<(), Abort> {
             true if is_alone => (worker.ticks() / 2).max(100 * MILLISECOND),
             true => (worker.ticks() / 12).clamp(5 * MILLISECOND, 1000 * MILLISECOND),
         };
-        let started = worker.ticks();
+        let (started, before) = (worker.ticks(), worker.board.window());
         let t0 = std::time::Instant::now();
         let turn = match player.tactic.turn(worker, slice) {
             Err(Abort::TooLarge(_)) if !is_alone && worker.board.best().is_some() => Turn::Retired,
@@ -146,7 +158,10 @@ fn play(worker: &mut Worker, mut players: Vec<Player>) -> Result<(), Abort> {
         }
         player.spent += spent;
         player.turns += 1;
-        player.since_progress = if turn == Turn::Progress { 0 } else { player.since_progress + spent };
+        player.since_progress += spent;
+        if turn == Turn::Progress {
+            player.credit(before, worker.board.window());
+        }
         player.debt +=
             if turn == Turn::Idle { spent.max(slice) } else { spent } as f64 / player.current_share();
         if turn == Turn::Retired {

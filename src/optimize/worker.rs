@@ -14,7 +14,7 @@ use crate::progress::Progress;
 
 /// Work is counted in ticks, each meant to take about a nanosecond.
 pub(super) const MILLISECOND: u64 = 1_000_000;
-const TICKS_PER_STEP: u64 = 20;
+const TICKS_PER_STEP: u64 = 30;
 
 /// Why a piece of work ended without a result.
 #[derive(Clone, Debug)]

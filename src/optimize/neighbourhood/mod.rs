@@ -14,9 +14,10 @@ use super::exact::Method;
 use super::oracle::Recipe;
 use super::worker::MILLISECOND;
 use super::{Abort, Finding, Oracle, Solution, Tactic, Turn, Worker};
+use crate::arithmetic::Int;
 use crate::backend::Profile;
 use crate::cnf::Lit;
-use crate::model::{Model, Var};
+use crate::model::{Domain, Model, Var};
 use crate::presolve::Reduced;
 
 /// A way to hold part of a solution still.
@@ -39,14 +40,19 @@ struct Arm<'a> {
 pub(super) struct Neighbourhoods<'a> {
     plain: &'a Reduced,
     arms: Option<Vec<Arm<'a>>>,
-    /// As good as the best solution, but free to drift among its equals.
+    /// The solution whose neighbours are tried. It returns to the best whenever another tactic improves on that.
     centre: Option<Arc<Solution>>,
+    /// The best objective at the last turn.
+    record: Option<Int>,
+    /// Tries since the centre improved.
+    stale: u64,
+    /// Tries with no new best solution, halved by each. They earn later tries more time.
     failures: u64,
 }
 
 impl<'a> Neighbourhoods<'a> {
     pub fn new(plain: &'a Reduced) -> Self {
-        Self { plain, arms: None, centre: None, failures: 0 }
+        Self { plain, arms: None, centre: None, record: None, stale: 0, failures: 0 }
     }
 }
 
@@ -75,64 +81,98 @@ fn arms(model: &Model) -> Vec<Arm<'_>> {
 impl Tactic for Neighbourhoods<'_> {
     fn turn(&mut self, worker: &mut Worker, _: u64) -> Result<Turn, Abort> {
         let Some(best) = worker.board.best() else { return Ok(Turn::Idle) };
-        let centre = self.centre.take().filter(|centre| centre.objective <= best.objective).unwrap_or(best);
+        let known = self.centre.take().filter(|_| self.record == Some(best.objective));
+        let centre = known.unwrap_or_else(|| best.clone());
         let arms = self.arms.get_or_insert_with(|| arms(&self.plain.model));
-        let position = (0..arms.len()).min_by(|&a, &b| arms[a].debt.total_cmp(&arms[b].debt));
-        let Some(arm) = position.map(|position| &mut arms[position]) else { return Ok(Turn::Retired) };
+        let patience = crate::tune("STALE", 6) as u64 * arms.len() as u64;
+        let Some(arm) = arms.iter_mut().min_by(|a, b| a.debt.total_cmp(&b.debt)) else {
+            return Ok(Turn::Retired);
+        };
+        let aim = match self.stale.checked_sub(patience) {
+            Some(_) => {
+                let gap = best.objective - worker.board.window().0;
+                Aim::Leave(
+                    best.objective + 1 + gap.min(best.objective.abs() / 10) * crate::tune("KICK", 20) / 100,
+                )
+            }
+            None if arm.method == Method::Linear
+                && worker.random.u8(..100) < crate::tune("DRIFT", 70) as u8 =>
+            {
+                Aim::Drift
+            }
+            None => Aim::Improve,
+        };
 
         let started = worker.ticks();
         let mut reduced = self.plain.clone();
-        let nearest = |(domain, &value): (&crate::model::Domain, &i64)| {
-            domain.ceiling(value.into()).unwrap_or(domain.max()) as i64
-        };
-        let values: Vec<i64> = reduced.model.domains.iter().zip(&centre.values).map(nearest).collect();
+        let values = nearest_values(&reduced.model, &centre);
         arm.neighbourhood.restrict(&mut reduced.model, &values, arm.share, &mut worker.random);
         worker.charge_steps(10 * (values.len() + reduced.model.constraints.len()) as u64);
-        let effort = (crate::tune("EFFORT", 4) as u64 * MILLISECOND) * (30 + self.failures) / 30;
-        let (found, is_finished) = explore(worker, reduced, &centre, arm.method, effort)?;
+        let effort =
+            crate::tune("EFFORT", 6) as u64 * MILLISECOND * (crate::tune("GROW", 100) as u64 + self.failures)
+                / crate::tune("GROW", 100) as u64;
+        let (found, is_finished) = explore(worker, reduced, &centre, arm.method, aim, effort)?;
 
-        let is_progress = found.objective < centre.objective;
-        if crate::tune("TRACE", 0) > 1 {
-            eprintln!(
-                "  arm {position:?} share {:.3} finished {is_finished} {} -> {} ticks {}",
-                arm.share,
-                centre.objective,
-                found.objective,
-                (worker.ticks() - started) / 1000
-            );
+        let is_better = found.objective < centre.objective;
+        let is_record = found.objective < best.objective;
+        if let Aim::Leave(_) = aim {
+            arm.debt += (worker.ticks() - started) as f64;
+            self.stale =
+                if self.stale >= patience + crate::tune("KICKS", 3) as u64 { 0 } else { self.stale + 1 };
+        } else {
+            arm.learn(worker.ticks() - started, effort, is_finished, is_better);
+            self.stale = if is_better { 0 } else { self.stale + 1 };
         }
-        let spent = worker.ticks() - started;
-        arm.least_spent = arm.least_spent.min(spent);
+        self.failures = if is_record { self.failures / 2 } else { self.failures + 1 };
+        self.record = Some(best.objective.min(found.objective));
+        self.centre = Some(found);
+        Ok(if is_record { Turn::Progress } else { Turn::Nothing })
+    }
+}
+
+impl Arm<'_> {
+    fn learn(&mut self, spent: u64, effort: u64, is_finished: bool, is_better: bool) {
+        self.least_spent = self.least_spent.min(spent);
         // Every try pays for presolving the whole model, so only the cost beyond that counts against its size.
-        let is_cheap = spent < 2 * effort + 3 * arm.least_spent;
+        let is_cheap = spent < 2 * effort + 3 * self.least_spent;
         let growth = match (is_finished, is_cheap) {
-            (true, true) if is_progress => 1.0,
+            (true, true) if is_better => 1.0,
             (true, true) => 1.08,
             (true, false) => 0.95,
             (false, _) => 0.85,
         };
-        arm.share = (arm.share * growth).clamp(0.001, 0.9);
-        arm.merit = 0.9 * arm.merit + f64::from(u8::from(is_progress));
-        arm.debt += (worker.ticks() - started) as f64 / (0.3 + arm.merit);
-        self.failures = if is_progress { self.failures / 2 } else { self.failures + 1 };
-        self.centre = Some(found);
-        Ok(if is_progress { Turn::Progress } else { Turn::Nothing })
+        self.share = (self.share * growth).clamp(0.001, 0.9);
+        self.merit = 0.9 * self.merit + f64::from(u8::from(is_better));
+        self.debt += spent as f64 / (0.3 + self.merit);
     }
 }
 
-/// The best solution found in a restricted model, no worse than `centre`, and whether it is the best there is.
+/// What a try asks of its neighbourhood.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Aim {
+    Improve,
+    /// First any solution that is no worse, so that the centre moves along a plateau.
+    Drift,
+    /// Any solution up to this objective, to get out of a local optimum.
+    Leave(Int),
+}
+
+/// The solution that a restricted model leads to from `centre`, and whether the model holds nothing better.
 fn explore(
     worker: &mut Worker,
     reduced: Reduced,
     centre: &Arc<Solution>,
     method: Method,
+    aim: Aim,
     effort: u64,
 ) -> Result<(Arc<Solution>, bool), Abort> {
-    let (board, started) = (worker.board, worker.ticks());
+    let started = worker.ticks();
     let mut found = centre.clone();
-    // Allowing an equal objective lets the centre drift along a plateau.
-    let may_drift = method == Method::Linear && worker.random.u8(..100) < crate::tune("DRIFT", 50) as u8;
-    let mut ceiling = centre.objective - i128::from(!may_drift);
+    let (method, mut ceiling) = match aim {
+        Aim::Improve => (method, centre.objective - 1),
+        Aim::Drift => (Method::Linear, centre.objective),
+        Aim::Leave(ceiling) => (Method::Linear, ceiling),
+    };
     let Some(mut reduced) = narrow(worker, reduced, ceiling, effort / 100)? else { return Ok((found, true)) };
     take_restated_ceiling(&mut reduced.model, ceiling);
     let recipe = Recipe {
@@ -141,44 +181,66 @@ fn explore(
         is_quiet: true,
         ..Recipe::default()
     };
-    let mut oracle = match Oracle::new(worker, reduced, recipe) {
-        Err(Abort::TooLarge(_)) => return Ok((found, false)),
-        result => result?,
-    };
-    if may_drift {
-        let phases: Vec<Lit> = (1..oracle.encoder.sink.variable_count())
-            .map(|index| Lit::new(index, worker.random.bool()))
-            .collect();
-        oracle.prefer(worker, &phases)?;
-    } else if method == Method::Linear {
-        oracle.follow(worker, (0..).map(Var).zip(centre.values.iter().copied()))?;
-    }
-    // Search gets at least as long as it took to set up.
-    let effort = effort.max(worker.ticks() - started);
-    let mut deadline = worker.ticks() + effort;
-    let mut floor = board.window().0;
-    let mut minimiser = method.minimiser();
-    while floor <= ceiling {
-        let Some(ticks) = deadline.checked_sub(worker.ticks()) else { return Ok((found, false)) };
-        match minimiser.advance(worker, &mut oracle, floor, ceiling, ticks) {
-            Ok(Finding::Solution(values)) => {
-                let solution = board.submit(values, "neighbourhood")?;
-                if solution.objective <= ceiling {
+    let mut search = || {
+        let mut oracle = Oracle::new(worker, std::mem::take(&mut reduced), recipe)?;
+        if aim != Aim::Improve {
+            let phases: Vec<Lit> = (1..oracle.encoder.sink.variable_count())
+                .map(|index| Lit::new(index, worker.random.bool()))
+                .collect();
+            oracle.prefer(worker, &phases)?;
+        } else if method == Method::Linear {
+            oracle.follow(worker, centre.assignment())?;
+        }
+        // Search gets at least as long as it took to set up.
+        let effort = effort.max(worker.ticks() - started);
+        let mut deadline = worker.ticks() + effort;
+        let mut floor = worker.board.window().0;
+        let mut minimiser = method.minimiser();
+        while let Some(ticks) = deadline.checked_sub(worker.ticks()).filter(|_| floor <= ceiling) {
+            match minimiser.advance(worker, &mut oracle, floor, ceiling, ticks)? {
+                Finding::Solution(values) => {
+                    let solution = worker.board.submit(values, "neighbourhood")?;
+                    if solution.objective > ceiling {
+                        continue;
+                    }
                     deadline = deadline.max(worker.ticks() + effort / 2);
-                    ceiling = solution.objective - 1;
-                    found = solution;
-                    if method == Method::Linear {
-                        oracle.follow(worker, (0..).map(Var).zip(found.values.iter().copied()))?;
+                    (ceiling, found) = (solution.objective - 1, solution);
+                    match (aim, method) {
+                        (Aim::Leave(_), _) => break,
+                        (_, Method::Linear) => oracle.follow(worker, found.assignment())?,
+                        _ => {}
                     }
                 }
+                Finding::Bound(bound) => floor = floor.max(bound),
+                Finding::Nothing => {}
             }
-            Ok(Finding::Bound(bound)) => floor = floor.max(bound),
-            Ok(Finding::Nothing) => {}
-            Err(Abort::TooLarge(_)) => return Ok((found, false)),
-            Err(abort) => return Err(abort),
         }
+        Ok(floor > ceiling)
+    };
+    match search() {
+        Err(Abort::TooLarge(_)) => Ok((found, false)),
+        result => result.map(|is_finished| (found, is_finished)),
     }
-    Ok((found, true))
+}
+
+/// The solution with every task moved as early as its order allows, which presolve does with no SAT call.
+pub(super) fn compact(
+    worker: &mut Worker,
+    plain: &Reduced,
+    solution: Arc<Solution>,
+) -> Result<Arc<Solution>, Abort> {
+    let Some(model) = schedule::settled(&plain.model, &nearest_values(&plain.model, &solution)) else {
+        return Ok(solution);
+    };
+    let reduced = Reduced { model, recovery: plain.recovery.clone() };
+    Ok(explore(worker, reduced, &solution, Method::Linear, Aim::Improve, MILLISECOND)?.0)
+}
+
+/// The solution's values, but for eliminated variables, which take any that their domains allow.
+fn nearest_values(model: &Model, solution: &Solution) -> Vec<i64> {
+    let nearest =
+        |(domain, &value): (&Domain, &i64)| domain.ceiling(value.into()).unwrap_or(domain.max()) as i64;
+    model.domains.iter().zip(&solution.values).map(nearest).collect()
 }
 
 /// How many of `count` things a share stands for.
@@ -187,5 +249,5 @@ fn quota(count: usize, share: f64) -> usize {
 }
 
 fn pin(model: &mut Model, var: Var, values: &[i64]) {
-    model.domains[var.index()] = crate::model::Domain::single(values[var.index()].into());
+    model.domains[var.index()] = Domain::single(values[var.index()].into());
 }

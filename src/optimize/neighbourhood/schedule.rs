@@ -140,47 +140,58 @@ impl Schedule<'_> {
 impl Neighbourhood for Schedule<'_> {
     fn restrict(&self, model: &mut Model, values: &[i64], share: f64, random: &mut fastrand::Rng) {
         let freed = self.choose(values, share, random);
-        let mut frame = Frame { values, freed, added: Vec::new() };
-        let mut is_mode_kept = vec![false; model.domains.len()];
-        for interval in resources(self.model).flatten().filter(|interval| frame.is_settled(interval)) {
-            interval.presence.iter().for_each(|literal| pin(model, literal.var, values));
-            start_var(interval).into_iter().for_each(|var| is_mode_kept[var.index()] = true);
-        }
-        for interval in resources(self.model).flatten().filter(|interval| !interval.is_present_in(values)) {
-            let is_rival = start_var(interval).is_some_and(|var| is_mode_kept[var.index()]);
-            if is_rival && let [literal] = interval.presence[..] {
-                pin(model, literal.var, values);
-            }
-        }
-        for (index, constraint) in self
-            .model
-            .constraints
-            .iter()
-            .enumerate()
-            .filter(|(_, constraint)| constraint.enforcement.is_empty())
-        {
-            match &constraint.kind {
-                Kind::NoOverlap(intervals) => {
-                    frame.order_machine(
-                        intervals
-                            .iter()
-                            .filter(|interval| interval.is_present(&model.domains) != Some(false)),
-                    );
-                    model.constraints[index] = Constraint::nothing();
-                }
-                Kind::Cumulative(cumulative) => {
-                    frame.order_resource(cumulative);
-                    frame.tether(cumulative);
-                }
-                Kind::NoOverlap2d { rectangles, .. } if rectangles.len() <= MOST_ORDERED_RECTANGLES => {
-                    frame.order_plane(rectangles, random)
-                }
-                Kind::NoOverlap2d { rectangles, .. } => frame.pin_plane(rectangles, model, random),
-                _ => {}
-            }
-        }
-        model.constraints.append(&mut frame.added);
+        hold(self.model, model, values, freed, random);
     }
+}
+
+/// The model with every task held in its order, if its resources are all machines.
+pub(super) fn settled(original: &Model, values: &[i64]) -> Option<Model> {
+    let kinds = || original.constraints.iter().map(|constraint| &constraint.kind);
+    let is_shop = kinds().all(|kind| !matches!(kind, Kind::Cumulative(_) | Kind::NoOverlap2d { .. }))
+        && resources(original).next().is_some();
+    is_shop.then(|| {
+        let mut model = original.clone();
+        hold(original, &mut model, values, Freed::default(), &mut fastrand::Rng::with_seed(0));
+        model
+    })
+}
+
+/// Restricts `model`, a copy of `original`, so that only the freed tasks can change their order or mode.
+fn hold(original: &Model, model: &mut Model, values: &[i64], freed: Freed, random: &mut fastrand::Rng) {
+    let mut frame = Frame { values, freed, added: Vec::new() };
+    let mut is_mode_kept = vec![false; model.domains.len()];
+    for interval in resources(original).flatten().filter(|interval| frame.is_settled(interval)) {
+        interval.presence.iter().for_each(|literal| pin(model, literal.var, values));
+        start_var(interval).into_iter().for_each(|var| is_mode_kept[var.index()] = true);
+    }
+    for interval in resources(original).flatten().filter(|interval| !interval.is_present_in(values)) {
+        let is_rival = start_var(interval).is_some_and(|var| is_mode_kept[var.index()]);
+        if is_rival && let [literal] = interval.presence[..] {
+            pin(model, literal.var, values);
+        }
+    }
+    for (index, constraint) in
+        original.constraints.iter().enumerate().filter(|(_, constraint)| constraint.enforcement.is_empty())
+    {
+        match &constraint.kind {
+            Kind::NoOverlap(intervals) => {
+                frame.order_machine(
+                    intervals.iter().filter(|interval| interval.is_present(&model.domains) != Some(false)),
+                );
+                model.constraints[index] = Constraint::nothing();
+            }
+            Kind::Cumulative(cumulative) => {
+                frame.order_resource(cumulative);
+                frame.tether(cumulative);
+            }
+            Kind::NoOverlap2d { rectangles, .. } if rectangles.len() <= MOST_ORDERED_RECTANGLES => {
+                frame.order_plane(rectangles, random)
+            }
+            Kind::NoOverlap2d { rectangles, .. } => frame.pin_plane(rectangles, model, random),
+            _ => {}
+        }
+    }
+    model.constraints.append(&mut frame.added);
 }
 
 /// The constraints that hold the settled tasks in order.
