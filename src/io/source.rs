@@ -82,7 +82,9 @@ pub fn marked_text(content: &[u8]) -> Option<Cow<'_, str>> {
 pub fn lenient_text(bytes: &[u8]) -> Cow<'_, str> {
     str::from_utf8(bytes).map(Cow::Borrowed).unwrap_or_else(|_| {
         let legacy = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
-        bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())]).collect()
+        Cow::Owned(
+            bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())]).collect(),
+        )
     })
 }
 
