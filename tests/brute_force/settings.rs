@@ -1,8 +1,17 @@
 //! Random choices of options.
 
 use clap::ValueEnum;
+use clausal::backend;
 use clausal::{AtMostOneEncoding, IntegerEncoding, Options, Search, SumEncoding};
 use fastrand::Rng;
+
+const BACKENDS: &[&str] = &[
+    "auto",
+    "varisat",
+    "splr",
+    #[cfg(feature = "cadical")]
+    "cadical",
+];
 
 /// Options in a form that prints briefly.
 #[derive(Clone, Copy, Debug)]
@@ -30,7 +39,7 @@ fn choice<T: ValueEnum + Default>(rng: &mut Rng) -> T {
 impl Settings {
     pub fn draw(rng: &mut Rng) -> Self {
         Self {
-            backend: "auto",
+            backend: BACKENDS[rng.usize(..BACKENDS.len())],
             search: choice(rng),
             encoding: choice(rng),
             sum_encoding: choice(rng),
@@ -47,7 +56,14 @@ impl Settings {
     }
 
     pub fn options(self) -> Options {
-        Options::new()
+        let options = match self.backend {
+            "varisat" => Options::new().backend(backend::Varisat),
+            "splr" => Options::new().backend(backend::Splr),
+            #[cfg(feature = "cadical")]
+            "cadical" => Options::new().backend(backend::Cadical),
+            _ => Options::new(),
+        };
+        options
             .search(self.search)
             .encoding(self.encoding)
             .sum_encoding(self.sum_encoding)

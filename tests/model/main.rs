@@ -1,0 +1,12 @@
+//! Validation, checking, objective scaling and the builder, through the public API.
+
+mod builder;
+mod checking;
+mod scaling;
+mod validation;
+
+use clausal::proto::CpModelProto;
+
+fn parse(text: &str) -> CpModelProto {
+    clausal::io::parse_model(text.as_bytes()).unwrap_or_else(|error| panic!("{error} in {text}"))
+}
