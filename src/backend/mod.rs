@@ -2,6 +2,8 @@
 
 #[cfg(feature = "cadical")]
 mod cadical;
+pub(crate) mod drat;
+mod external;
 mod splr;
 mod varisat;
 
@@ -9,6 +11,7 @@ use std::fmt::Debug;
 
 #[cfg(feature = "cadical")]
 pub use self::cadical::Cadical;
+pub use self::external::External;
 pub use self::splr::Splr;
 pub use self::varisat::Varisat;
 pub use crate::cnf::Lit;

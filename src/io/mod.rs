@@ -17,10 +17,12 @@
 mod assemble;
 mod binary;
 mod detect;
+pub(crate) mod dimacs;
 mod error;
 mod json;
 mod lexer;
 mod print;
+mod save;
 mod scalar;
 pub(crate) mod schema;
 mod source;
@@ -32,6 +34,8 @@ use std::io::{self, BufWriter, Read, Write};
 use std::path::Path;
 
 pub use error::ReadError;
+pub(crate) use save::write_whole;
+pub use save::{check_writable, save};
 use schema::{CP_MODEL_PROTO, CP_SOLVER_RESPONSE, MessageType};
 
 use crate::proto::{CpModelProto, CpSolverResponse, Message};

@@ -28,6 +28,7 @@ pub(crate) use domain::Domain;
 pub(crate) use expr::{Expr, Literal, Var};
 pub use lower::{InvalidModel, validate};
 pub(crate) use occurrences::Occurrences;
+pub(crate) use place::kind_name;
 pub(crate) use problem::{Preference, Problem};
 pub(crate) use scale::ObjectiveScale;
 pub(crate) use visit::Part;

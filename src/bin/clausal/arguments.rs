@@ -34,6 +34,27 @@ impl BackendName {
 }
 
 #[derive(Args)]
+pub struct BackendArguments {
+    /// The SAT solver
+    #[arg(long, value_enum, default_value_t)]
+    backend: BackendName,
+    /// Run this DIMACS solver instead, with {} for the formula's path and {out} for a result file if it needs one
+    #[arg(long, value_name = "COMMAND", conflicts_with = "backend")]
+    external: Option<String>,
+}
+
+impl BackendArguments {
+    pub fn apply(&self, options: Options) -> Result<Options, Failure> {
+        match &self.external {
+            Some(command_line) => {
+                Ok(options.backend(backend::External::new(command_line).map_err(Failure::usage)?))
+            }
+            None => self.backend.apply(options),
+        }
+    }
+}
+
+#[derive(Args)]
 #[command(next_help_heading = "Encoding")]
 pub struct EncodingArguments {
     /// How integers become literals

@@ -2,10 +2,15 @@
 
 mod arguments;
 mod check;
+mod compare;
+mod decode;
+mod encode;
 mod failure;
 mod input;
+mod measure;
 mod output;
 mod progress;
+mod proof;
 mod signals;
 mod solve;
 mod summary;
@@ -28,12 +33,24 @@ enum Command {
     Solve(solve::Arguments),
     /// Check that a model is valid, and that a response's solutions satisfy it
     Check(check::Arguments),
+    /// Write a model as CNF or WCNF for another solver
+    Encode(encode::Arguments),
+    /// Turn that solver's output into a checked response
+    Decode(decode::Arguments),
+    /// Run models across backends, and tabulate and plot the results
+    Compare(compare::Arguments),
+    #[command(hide = true)]
+    Measure(measure::Arguments),
 }
 
 fn main() -> ExitCode {
     let outcome = match CommandLine::parse().command {
         Command::Solve(arguments) => solve::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),
+        Command::Encode(arguments) => encode::run(&arguments),
+        Command::Decode(arguments) => decode::run(&arguments),
+        Command::Compare(arguments) => compare::run(&arguments),
+        Command::Measure(arguments) => measure::run(&arguments),
     };
     outcome.map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)
 }

@@ -5,14 +5,15 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use clap::value_parser;
+use clausal::export::Exporter;
 use clausal::io::ReadError;
 use clausal::proto::{CpModelProto, CpSolverResponse, CpSolverStatus};
 use clausal::{CancelHandle, Options, Parameters, Progress, Search, Solver};
 
-use crate::arguments::{self, BackendName, EncodingArguments, ResponseArguments};
+use crate::arguments::{self, BackendArguments, EncodingArguments, ResponseArguments};
 use crate::failure::Failure;
 use crate::progress::Monitor;
-use crate::{input, output, signals, summary};
+use crate::{input, output, proof, signals, summary};
 
 /// However short the limit, a small file is read, so that a missing or broken one is reported as such.
 const LEAST_READING_TIME: Duration = Duration::from_millis(250);
@@ -23,9 +24,8 @@ const DEFAULT_MEMORY_LIMIT_MB: u64 = 10_000;
 pub struct Arguments {
     /// A CpModelProto in binary, text or JSON, gzipped or not; - for standard input
     model: PathBuf,
-    /// The SAT solver
-    #[arg(long, value_enum, default_value_t)]
-    backend: BackendName,
+    #[command(flatten)]
+    backend: BackendArguments,
     /// How the objective is optimised [default: auto]
     #[arg(long, value_enum)]
     search: Option<Search>,
@@ -50,6 +50,9 @@ pub struct Arguments {
     /// Print improvements, and what presolve and encoding did, on standard error
     #[arg(long)]
     log: bool,
+    /// For an infeasible model or an optimum, write a CNF and its DRAT refutation to this folder
+    #[arg(long, value_name = "DIR")]
+    proof: Option<PathBuf>,
     #[command(flatten)]
     encoding: EncodingArguments,
     #[command(flatten)]
@@ -117,6 +120,9 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     };
     let options = arguments.options(&parameters)?;
     output::probe(&arguments.answer.output, &[&arguments.model])?;
+    if let Some(folder) = &arguments.proof {
+        std::fs::create_dir_all(folder).map_err(|error| Failure::in_file(folder, error))?;
+    }
     let monitor = Monitor::new(arguments.log || parameters.prints_log());
     for warning in parameters.warnings() {
         monitor.observe(&Progress::Warning(warning.clone()));
@@ -133,7 +139,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
             Ok(Err(ReadError::Unsupported(reason))) => unread(CpSolverStatus::ModelInvalid, reason),
             Ok(Err(error)) => return Err(Failure::in_file(&arguments.model, error)),
             Ok(Ok(model)) => {
-                let mut solver = Solver::new(limits.remainder(options))
+                let mut solver = Solver::new(limits.remainder(options.clone()))
                     .cancel_handle(limits.cancel.clone())
                     .on_progress(|progress| monitor.observe(progress));
                 if arguments.answer.is_for_reading() && (arguments.all_solutions || parameters.enumerates()) {
@@ -151,6 +157,12 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         stream.finish(&model, &response)?;
     } else {
         arguments.answer.write(&model, &response)?;
+    }
+    if let Some(folder) =
+        arguments.proof.as_ref().filter(|_| response.status() != CpSolverStatus::ModelInvalid)
+    {
+        let exporter = Exporter::new(limits.remainder(options)).cancel_handle(limits.cancel.clone());
+        proof::write(&exporter, &model, &response, folder)?;
     }
     // Freeing a million constraints one by one would only delay the exit.
     std::mem::forget(model);

@@ -1,0 +1,165 @@
+//! `clausal compare`: models across backends, as a table, CSV and a plot.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use clap::{ValueEnum, value_parser};
+use clausal::compare::{Comparison, Contender};
+use clausal::{IntegerEncoding, Options, Search};
+
+use crate::arguments::{self, BackendName};
+use crate::failure::{Failure, tell};
+use crate::{input, output, signals};
+
+/// What a folder's models end in, before any `.gz`.
+const EXTENSIONS: [&str; 9] = ["pb", "bin", "binpb", "proto", "txtpb", "pbtxt", "textproto", "txt", "json"];
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Model files, and folders of them
+    #[arg(required = true, value_name = "MODEL|FOLDER")]
+    models: Vec<PathBuf>,
+    /// Built-in backends, separated by commas [default: all]
+    #[arg(long, value_enum, value_delimiter = ',', value_name = "NAMES")]
+    backends: Vec<BackendName>,
+    /// Also run this DIMACS solver, with {} for the formula's path; may be repeated
+    #[arg(long, value_name = "COMMAND")]
+    external: Vec<String>,
+    /// Run each backend with each of these integer encodings
+    #[arg(long, value_enum, value_delimiter = ',', value_name = "NAMES")]
+    encodings: Vec<IntegerEncoding>,
+    /// Run each backend with each of these searches
+    #[arg(long, value_enum, value_delimiter = ',', value_name = "NAMES")]
+    searches: Vec<Search>,
+    /// The time limit of each run
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = arguments::seconds, allow_negative_numbers = true)]
+    time_limit: Duration,
+    /// The memory limit of each run [default: 10000]
+    #[arg(long, value_name = "MB", value_parser = value_parser!(u64).range(1..))]
+    memory_limit: Option<u64>,
+    /// The seed of each run [default: 1]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// Runs at once; more than the machine has cores distorts the times
+    #[arg(long, short, value_name = "N", default_value_t = 1, value_parser = value_parser!(u16).range(1..=1000))]
+    jobs: u16,
+    /// Write a row for each run to this file
+    #[arg(long, value_name = "FILE")]
+    csv: Option<PathBuf>,
+    /// Write a cactus plot to this file
+    #[arg(long, value_name = "FILE.svg")]
+    plot: Option<PathBuf>,
+}
+
+impl Arguments {
+    fn contenders(&self) -> Result<Vec<Contender>, Failure> {
+        let is_built_in =
+            |name: &&BackendName| **name != BackendName::Auto && name.apply(Options::new()).is_ok();
+        let backends = match self.backends.is_empty() {
+            true => BackendName::value_variants().iter().filter(is_built_in).copied().collect(),
+            false => self.backends.clone(),
+        };
+        let mut contenders = Vec::new();
+        for backend in backends {
+            backend.apply(Options::new())?;
+            contenders.extend(backend.to_possible_value().map(|value| Contender::backend(value.get_name())));
+        }
+        for command_line in &self.external {
+            contenders.push(Contender::external(command_line).map_err(Failure::usage)?);
+        }
+        Ok(vary(vary(contenders, &self.encodings, Contender::encoding), &self.searches, Contender::search))
+    }
+
+    fn model_files(&self) -> Result<Vec<PathBuf>, Failure> {
+        let mut files = Vec::new();
+        for path in &self.models {
+            if input::is_standard(path) {
+                return Err(Failure::usage(
+                    "a model is read once for each run, so it cannot be standard input",
+                ));
+            }
+            let found = models_at(path).map_err(|error| Failure::in_file(path, error))?;
+            if found.is_empty() {
+                return Err(Failure::in_file(
+                    path,
+                    format_args!("no file here ends in .{}", EXTENSIONS.join(", .")),
+                ));
+            }
+            files.extend(found);
+        }
+        let mut seen = std::collections::HashSet::new();
+        files.retain(|file| seen.insert(file.clone()));
+        Ok(files)
+    }
+}
+
+fn vary<T: Copy>(
+    contenders: Vec<Contender>,
+    choices: &[T],
+    force: fn(Contender, T) -> Contender,
+) -> Vec<Contender> {
+    if choices.is_empty() {
+        return contenders;
+    }
+    contenders
+        .iter()
+        .flat_map(|contender| choices.iter().map(|&choice| force(contender.clone(), choice)))
+        .collect()
+}
+
+fn models_at(path: &Path) -> std::io::Result<Vec<PathBuf>> {
+    if !path.metadata()?.is_dir() {
+        return Ok(vec![path.to_owned()]);
+    }
+    let mut files = Vec::new();
+    for entry in path.read_dir()? {
+        let entry = entry?;
+        let name = entry.file_name().to_string_lossy().to_ascii_lowercase();
+        let extension = name.trim_end_matches(".gz").rsplit_once('.').unwrap_or_default().1;
+        if EXTENSIONS.contains(&extension) && !name.starts_with('.') && entry.path().is_file() {
+            files.push(entry.path());
+        }
+    }
+    files.sort();
+    Ok(files)
+}
+
+pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let (contenders, models) = (arguments.contenders()?, arguments.model_files()?);
+    let files = || arguments.csv.iter().chain(&arguments.plot);
+    let inputs: Vec<_> = models.iter().map(PathBuf::as_path).collect();
+    files().try_for_each(|path| output::probe(path, &inputs))?;
+
+    let cannot_start = |error| Failure::new(format_args!("cannot start a run: {error}"));
+    let cancel = signals::cancel_on_signal();
+    let comparison = Comparison::new(std::env::current_exe().map_err(cannot_start)?, arguments.time_limit);
+    let comparison = arguments.memory_limit.into_iter().fold(comparison, Comparison::memory_limit_mb);
+    let comparison = arguments.seed.into_iter().fold(comparison, Comparison::seed);
+    let (mut done, total) = (0, models.len() * contenders.len());
+    let report = comparison.jobs(arguments.jobs.into()).cancel_handle(cancel.clone()).run(
+        &models,
+        &contenders,
+        |cell| {
+            done += 1;
+            tell(format_args!("[{done}/{total}] {cell}"));
+        },
+    );
+    let report = report.map_err(cannot_start)?;
+
+    if !files().any(|path| input::is_standard(path)) {
+        output::print(|sink| write!(sink, "{report}"))?;
+    }
+    arguments.csv.iter().try_for_each(|path| output::write(path, |sink| report.write_csv(sink)))?;
+    arguments.plot.iter().try_for_each(|path| output::write(path, |sink| report.write_plot(sink)))?;
+    let disagreements = report.disagreements();
+    disagreements.iter().for_each(|sentence| tell(format_args!("DISAGREEMENT on {sentence}")));
+    if !disagreements.is_empty() {
+        Err(Failure::new("the contenders disagree, so one of them is wrong"))
+    } else if cancel.is_cancelled() {
+        Err(Failure::new(format_args!("interrupted after {done} of {total} runs")))
+    } else if report.cells().iter().all(|cell| cell.outcome.is_err()) {
+        Err(Failure::new("every run failed"))
+    } else {
+        Ok(())
+    }
+}
