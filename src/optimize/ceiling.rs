@@ -82,7 +82,7 @@ pub(super) fn narrow(
         return worker.presolve(reduced, worker.keep());
     }
     if worker.board.options.presolve {
-        presolve::add_workloads(&mut reduced.model);
+        reduced.model.constraints.extend(presolve::workloads(&reduced.model));
     }
     Ok(Some(reduced))
 }

@@ -18,8 +18,8 @@ pub(crate) struct Descent {
 }
 
 impl Descent {
-    pub fn new(bisects: bool) -> Self {
-        Self { bisects, assumed: None, stride: 0, counter: None, posted_ceiling: None, target: None }
+    pub fn new(bisects: bool, stride: Int) -> Self {
+        Self { bisects, assumed: None, stride, counter: None, posted_ceiling: None, target: None }
     }
 
     /// A search under `assumptions` that adds no clause about the objective's value.

@@ -11,7 +11,7 @@ use super::{
 };
 use crate::arithmetic::Int;
 use crate::model::Domain;
-use crate::presolve::Reduced;
+use crate::presolve::{self, Reduced};
 use crate::propagate::{Effort, Propagator};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,9 +22,9 @@ pub(super) enum Method {
 }
 
 impl Method {
-    pub fn minimiser(self) -> Box<dyn Minimiser> {
+    pub fn minimiser(self, stride: Int) -> Box<dyn Minimiser> {
         match self {
-            Self::Linear | Self::Binary => Box::new(Descent::new(self == Self::Binary)),
+            Self::Linear | Self::Binary => Box::new(Descent::new(self == Self::Binary, stride)),
             Self::Cores => Box::new(Cores::default()),
         }
     }
@@ -40,11 +40,6 @@ impl Method {
 
 pub(super) const RELAXATION_STEPS: u64 = 3_000_000;
 
-/// How large a formula the worker can afford by now, when other tactics can make progress without it.
-pub(super) fn patience(worker: &Worker) -> usize {
-    (crate::tune("PATIENCE", 1_500_000) as u64).max(worker.ticks() / 3000) as usize
-}
-
 struct Running {
     oracle: Oracle,
     minimiser: Box<dyn Minimiser>,
@@ -55,6 +50,8 @@ struct Running {
     guide: Option<Arc<Solution>>,
     /// Ticks left before the phases are let go.
     guidance: u64,
+    /// Ticks that the compilation took, and that the search has taken since.
+    cost: u64,
     spent: u64,
 }
 
@@ -65,29 +62,26 @@ pub(super) struct Exact<'a> {
     /// Other tactics run beside it, so it may wait for them to shrink the formula.
     can_wait: bool,
     running: Option<Running>,
+    compilations: usize,
     /// The size that the formula was last found to exceed, and the ceiling at the time.
     exceeded: Option<(usize, Int)>,
 }
 
 impl<'a> Exact<'a> {
     pub fn new(models: &'a Models, method: Method, recipe: Recipe, can_wait: bool) -> Self {
-        Self { models, method, recipe, can_wait, running: None, exceeded: None }
+        Self { models, method, recipe, can_wait, running: None, compilations: 0, exceeded: None }
     }
 
     fn compile(&mut self, worker: &mut Worker, model: Reduced, ceiling: Int) -> Result<Turn, Abort> {
+        let started = worker.ticks();
         let Some(mut reduced) = ceiling::narrow(worker, model, ceiling, RELAXATION_STEPS)? else {
             worker.board.raise_bound(ceiling + 1, "presolve");
             return Ok(Turn::Progress);
         };
         let freedom = freedom(&reduced.model.domains);
-        let has_workloads = reduced
-            .model
-            .constraints
-            .iter()
-            .flat_map(|constraint| constraint.kind.intervals())
-            .any(|interval| !interval.presence.is_empty());
+        let has_workloads = !presolve::workloads(&reduced.model).is_empty();
         ceiling::take_restated_ceiling(&mut reduced.model, ceiling);
-        let most_clauses = (self.can_wait && worker.board.best().is_some()).then(|| patience(worker));
+        let most_clauses = worker.patience().filter(|_| self.can_wait);
         let oracle = match Oracle::new(worker, reduced, Recipe { most_clauses, ..self.recipe }) {
             Err(Abort::TooLarge(_)) if most_clauses.is_some() => {
                 self.exceeded = most_clauses.map(|size| (size, ceiling));
@@ -95,14 +89,24 @@ impl<'a> Exact<'a> {
             }
             result => result?,
         };
+        // The first solutions are seldom close to the best, so the first steps from them can be long.
+        let stride = if self.compilations == 0 && worker.board.best().is_some() {
+            (ceiling - worker.board.window().0) / 16
+        } else {
+            0
+        };
+        self.compilations += 1;
+        let (minimiser, cost) =
+            (self.method.minimiser(stride), worker.ticks() - started + oracle.loading_ticks());
         self.running = Some(Running {
             oracle,
-            minimiser: self.method.minimiser(),
+            minimiser,
             ceiling,
             freedom,
             has_workloads,
             guide: None,
             guidance: 0,
+            cost,
             spent: 0,
         });
         Ok(Turn::Nothing)
@@ -121,12 +125,12 @@ impl Running {
         let Some(objective) = model.objective.as_ref().filter(|_| ceiling < self.ceiling) else {
             return false;
         };
-        let (least, is_relaxed) =
+        let (floor, is_relaxed) =
             worker.board.update(|findings| (findings.bound, findings.is_relaxation_strong));
         if is_relaxed || self.has_workloads {
-            // What these rule out grows as the gap closes.
-            return (ceiling - least) * 4
-                <= (self.ceiling - least) * if self.spent < 500 * MILLISECOND { 3 } else { 2 };
+            // These are constraints on the gap itself, and bite only as written for the latest one.
+            let is_closing = (ceiling - floor) * 2 <= self.ceiling - floor;
+            return is_closing || self.spent > if is_relaxed { 10 } else { 2 } * self.cost;
         }
         let least = objective.min(&model.domains);
         if (ceiling - least) * 10 > (self.ceiling - least) * 9 {
@@ -169,7 +173,8 @@ impl Tactic for Exact<'_> {
         let (floor, ceiling) = board.window();
         let Some(running) = &mut self.running else {
             let is_hopeless = |&(size, earlier): &(usize, Int)| {
-                patience(worker) < 2 * size && (ceiling - floor) * 2 > earlier - floor
+                worker.patience().is_some_and(|patience| patience < 2 * size)
+                    && (ceiling - floor) * 2 > earlier - floor
             };
             return if self.exceeded.as_ref().is_some_and(is_hopeless) {
                 Ok(Turn::Idle)

@@ -20,6 +20,12 @@ pub(super) fn submit_if_complete(board: &Board) -> Result<(), Abort> {
     }
 }
 
+/// Whether the values keep to the hint, if the user asked for that.
+pub(super) fn is_obeyed(board: &Board, values: &[i64]) -> bool {
+    !board.options.fix_hinted_variables
+        || board.problem.hint.iter().all(|&(var, value)| values[var.index()] == value)
+}
+
 /// Briefly tries to extend the hint to a solution. Repair lets go of more and more of it.
 pub(super) fn complete(worker: &mut Worker, plain: &Reduced) -> Result<(), Abort> {
     let board = worker.board;

@@ -61,7 +61,7 @@ impl Oracle {
         let mut settings = worker.settings;
         let (encoder, plan) = loop {
             let plan = Plan::new(&model.domains, &model.constraints, model.objective.as_ref(), &settings);
-            let limit = affordable_clauses(worker).min(recipe.most_clauses.unwrap_or(usize::MAX));
+            let limit = worker.affordable_clauses().min(recipe.most_clauses.unwrap_or(usize::MAX));
             let mut encoder = Encoder::new(settings, Sink::new(limit, worker.interrupt.clone()));
             let result = compile::extend(&mut encoder, &model.domains, &model.constraints, &plan, drop);
             worker.charge(
@@ -123,7 +123,7 @@ impl Oracle {
     /// An oracle with no variables yet.
     pub fn empty(worker: &mut Worker) -> Self {
         let encoder =
-            Encoder::new(worker.settings, Sink::new(affordable_clauses(worker), worker.interrupt.clone()));
+            Encoder::new(worker.settings, Sink::new(worker.affordable_clauses(), worker.interrupt.clone()));
         Self::with_encoder(worker, encoder, Reduced::default(), Profile::General)
     }
 
@@ -131,8 +131,13 @@ impl Oracle {
     pub fn adopt(&mut self, worker: &Worker) {
         self.memory.release(self.held_bytes);
         self.memory = worker.board.memory.clone();
-        self.encoder.sink.set_limits(affordable_clauses(worker), worker.interrupt.clone());
+        self.encoder.sink.set_limits(worker.affordable_clauses(), worker.interrupt.clone());
         self.memory.hold(self.held_bytes);
+    }
+
+    /// What it will take to hand the whole formula to the backend.
+    pub fn loading_ticks(&self) -> u64 {
+        self.encoder.sink.clause_count() as u64 * TICKS_PER_CLAUSE
     }
 
     /// Hands the backend the clauses written since the last call.
@@ -277,9 +282,4 @@ impl Drop for Oracle {
     fn drop(&mut self) {
         self.memory.release(self.held_bytes);
     }
-}
-
-fn affordable_clauses(worker: &Worker) -> usize {
-    usize::try_from(worker.board.memory.available()).unwrap_or(usize::MAX)
-        / worker.backend.bytes_per_clause().max(1)
 }

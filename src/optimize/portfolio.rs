@@ -26,6 +26,7 @@ struct Player<'a> {
     /// How far it has raised the bound since its last progress.
     gain: Int,
     turns: u64,
+    is_idle: bool,
     /// Turns that it takes before a lack of progress means anything.
     grace: u64,
 }
@@ -43,6 +44,7 @@ impl<'a> Player<'a> {
             since_progress: 0,
             gain: 0,
             turns: 0,
+            is_idle: false,
             grace,
         }
     }
@@ -148,7 +150,12 @@ fn play(worker: &mut Worker, mut players: Vec<Player>) -> Result<(), Abort> {
         let (started, before) = (worker.ticks(), worker.board.window());
         let t0 = std::time::Instant::now();
         let turn = match player.tactic.turn(worker, slice) {
-            Err(Abort::TooLarge(_)) if !is_alone && worker.board.best().is_some() => Turn::Retired,
+            Err(Abort::TooLarge(halted)) if !is_alone => {
+                worker
+                    .board
+                    .update(|findings| findings.failure = Some(halted.describe(worker.board.problem)));
+                Turn::Retired
+            }
             turn => turn?,
         };
         worker.charge(1000);
@@ -158,6 +165,7 @@ fn play(worker: &mut Worker, mut players: Vec<Player>) -> Result<(), Abort> {
         }
         player.spent += spent;
         player.turns += 1;
+        player.is_idle = turn == Turn::Idle;
         player.since_progress += spent;
         if turn == Turn::Progress {
             player.credit(before, worker.board.window());
@@ -166,6 +174,9 @@ fn play(worker: &mut Worker, mut players: Vec<Player>) -> Result<(), Abort> {
             if turn == Turn::Idle { spent.max(slice) } else { spent } as f64 / player.current_share();
         if turn == Turn::Retired {
             players.remove(position);
+        }
+        if players.iter().all(|player| player.is_idle) {
+            worker.waited += slice.max(worker.waited / 4);
         }
     })();
     result

@@ -1,6 +1,6 @@
 //! Search from below: suppose that the objective is near its bound, and compile the much smaller model that leaves.
 
-use super::exact::{RELAXATION_STEPS, patience};
+use super::exact::RELAXATION_STEPS;
 use super::oracle::Recipe;
 use super::{Abort, Answer, Oracle, Tactic, Turn, Worker, ceiling};
 use crate::arithmetic::Int;
@@ -36,7 +36,9 @@ impl<'a> Probe<'a> {
     fn compile(&mut self, worker: &mut Worker, target: Int) -> Result<Turn, Abort> {
         let narrowed = ceiling::narrow(worker, self.model.clone(), target, RELAXATION_STEPS)?;
         let Some(reduced) = narrowed else { return Ok(self.refuted(worker, target, 0)) };
-        let most_clauses = patience(worker);
+        let Some(most_clauses) = worker.patience().map(|patience| 3 * patience) else {
+            return Ok(Turn::Retired);
+        };
         match Oracle::new(
             worker,
             reduced,
@@ -59,7 +61,7 @@ impl Tactic for Probe<'_> {
         let Some(mut attempt) =
             self.running.take().filter(|attempt| (floor..ceiling).contains(&attempt.target))
         else {
-            return match patience(worker) < 2 * self.exceeded {
+            return match worker.patience().is_some_and(|patience| 3 * patience < 2 * self.exceeded) {
                 true => Ok(Turn::Idle),
                 false => self.compile(worker, floor + self.stride.min((ceiling - floor) / 2)),
             };

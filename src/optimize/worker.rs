@@ -49,6 +49,8 @@ pub(crate) struct Worker<'a> {
     pub settings: Settings,
     pub interrupt: Interrupt,
     pub random: fastrand::Rng,
+    /// Ticks that were skipped because no tactic had anything to do.
+    pub waited: u64,
     ticks: u64,
 }
 
@@ -64,6 +66,7 @@ impl<'a> Worker<'a> {
             random: fastrand::Rng::with_seed(
                 board.options.seed.wrapping_mul(1000).wrapping_add(index as u64),
             ),
+            waited: 0,
             ticks: 0,
         };
         let failure = match catch_unwind(AssertUnwindSafe(|| work(&mut worker))) {
@@ -94,6 +97,20 @@ impl<'a> Worker<'a> {
     /// Charges for steps of propagation or presolve.
     pub fn charge_steps(&mut self, steps: u64) {
         self.charge(steps * TICKS_PER_STEP);
+    }
+
+    pub fn affordable_clauses(&self) -> usize {
+        usize::try_from(self.board.memory.available()).unwrap_or(usize::MAX)
+            / self.backend.bytes_per_clause().max(1)
+    }
+
+    /// The largest formula worth loading so far, while cheaper tactics may still shrink it or make it needless.
+    /// `None` once memory is the tighter limit.
+    pub fn patience(&self) -> Option<usize> {
+        let first = if self.board.options.miniature { 20 } else { crate::tune("PATIENCE", 400_000) as u64 };
+        let clauses =
+            usize::try_from(first + (self.ticks + self.waited) / crate::tune("GROWTH", 2000) as u64).ok();
+        clauses.filter(|&clauses| clauses < self.affordable_clauses())
     }
 
     pub fn poll(&self) -> Result<(), Abort> {

@@ -32,7 +32,7 @@ pub(super) fn add_projections(model: &mut Model) {
 }
 
 /// The optional tasks that a machine or resource takes on must fit into its time.
-pub(crate) fn add_workloads(model: &mut Model) {
+pub(crate) fn workloads(model: &Model) -> Vec<Constraint> {
     let domains = &model.domains;
     let mut workloads = Vec::new();
     for constraint in model.constraints.iter().filter(|constraint| constraint.enforcement.is_empty()) {
@@ -62,5 +62,5 @@ pub(crate) fn add_workloads(model: &mut Model) {
             workloads.push(Constraint { source: constraint.source, ..Constraint::new(kind) });
         }
     }
-    model.constraints.extend(workloads);
+    workloads
 }

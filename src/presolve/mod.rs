@@ -16,7 +16,7 @@ mod relaxation;
 mod rewrite;
 mod symmetry;
 
-pub(crate) use self::energy::add_workloads;
+pub(crate) use self::energy::workloads;
 pub(crate) use self::recovery::Recovery;
 pub(crate) use self::relaxation::{Allowance, relax};
 pub(crate) use self::symmetry::break_symmetry;

@@ -67,8 +67,7 @@ fn guess(worker: &mut Worker, Reduced { model, recovery }: &Reduced, noise: f64)
     }
     recovery.apply(&mut values);
     let ceiling = board.window().1;
-    // The plain model knows of fixed hints, which the checker does not.
-    let is_solution = board.problem.check(&values).is_ok();
+    let is_solution = board.problem.check(&values).is_ok() && super::hint::is_obeyed(board, &values);
     Ok(if is_solution && board.submit(values, "greedy guess")?.objective <= ceiling {
         Turn::Progress
     } else {

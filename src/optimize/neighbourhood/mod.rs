@@ -46,13 +46,15 @@ pub(super) struct Neighbourhoods<'a> {
     record: Option<Int>,
     /// Tries since the centre improved.
     stale: u64,
+    /// The gain of recent tries.
+    stride: Int,
     /// Tries with no new best solution, halved by each. They earn later tries more time.
     failures: u64,
 }
 
 impl<'a> Neighbourhoods<'a> {
     pub fn new(plain: &'a Reduced) -> Self {
-        Self { plain, arms: None, centre: None, record: None, stale: 0, failures: 0 }
+        Self { plain, arms: None, centre: None, record: None, stale: 0, stride: 0, failures: 0 }
     }
 }
 
@@ -96,11 +98,12 @@ impl Tactic for Neighbourhoods<'_> {
                 )
             }
             None if arm.method == Method::Linear
+                && self.stale > 1
                 && worker.random.u8(..100) < crate::tune("DRIFT", 70) as u8 =>
             {
                 Aim::Drift
             }
-            None => Aim::Improve,
+            None => Aim::Improve(self.stride),
         };
 
         let started = worker.ticks();
@@ -124,6 +127,7 @@ impl Tactic for Neighbourhoods<'_> {
             self.stale = if is_better { 0 } else { self.stale + 1 };
         }
         self.failures = if is_record { self.failures / 2 } else { self.failures + 1 };
+        self.stride = (self.stride + (centre.objective - found.objective).max(0)) / 2;
         self.record = Some(best.objective.min(found.objective));
         self.centre = Some(found);
         Ok(if is_record { Turn::Progress } else { Turn::Nothing })
@@ -150,7 +154,8 @@ impl Arm<'_> {
 /// What a try asks of its neighbourhood.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Aim {
-    Improve,
+    /// A better solution, at first by this much more than 1.
+    Improve(Int),
     /// First any solution that is no worse, so that the centre moves along a plateau.
     Drift,
     /// Any solution up to this objective, to get out of a local optimum.
@@ -169,7 +174,7 @@ fn explore(
     let started = worker.ticks();
     let mut found = centre.clone();
     let (method, mut ceiling) = match aim {
-        Aim::Improve => (method, centre.objective - 1),
+        Aim::Improve(_) => (method, centre.objective - 1),
         Aim::Drift => (Method::Linear, centre.objective),
         Aim::Leave(ceiling) => (Method::Linear, ceiling),
     };
@@ -183,7 +188,7 @@ fn explore(
     };
     let mut search = || {
         let mut oracle = Oracle::new(worker, std::mem::take(&mut reduced), recipe)?;
-        if aim != Aim::Improve {
+        if !matches!(aim, Aim::Improve(_)) {
             let phases: Vec<Lit> = (1..oracle.encoder.sink.variable_count())
                 .map(|index| Lit::new(index, worker.random.bool()))
                 .collect();
@@ -195,7 +200,7 @@ fn explore(
         let effort = effort.max(worker.ticks() - started);
         let mut deadline = worker.ticks() + effort;
         let mut floor = worker.board.window().0;
-        let mut minimiser = method.minimiser();
+        let mut minimiser = method.minimiser(if let Aim::Improve(stride) = aim { stride } else { 0 });
         while let Some(ticks) = deadline.checked_sub(worker.ticks()).filter(|_| floor <= ceiling) {
             match minimiser.advance(worker, &mut oracle, floor, ceiling, ticks)? {
                 Finding::Solution(values) => {
@@ -233,7 +238,7 @@ pub(super) fn compact(
         return Ok(solution);
     };
     let reduced = Reduced { model, recovery: plain.recovery.clone() };
-    Ok(explore(worker, reduced, &solution, Method::Linear, Aim::Improve, MILLISECOND)?.0)
+    Ok(explore(worker, reduced, &solution, Method::Linear, Aim::Improve(0), MILLISECOND)?.0)
 }
 
 /// The solution's values, but for eliminated variables, which take any that their domains allow.
