@@ -10,6 +10,8 @@ use super::{Budget, Interrupt};
 use crate::cnf::Formula;
 
 /// Returns whether the formula is unsatisfiable, in which case `proof` shows it, or `None` if the budget ran out.
+///
+/// The final empty clause may be missing, if loading alone refutes the formula.
 pub(crate) type Prover = fn(&Formula, &Budget, File) -> io::Result<Option<bool>>;
 
 /// The backend of this name if it writes proofs, and else the best that does.
@@ -44,10 +46,10 @@ impl Write for Limited {
     }
 }
 
-fn refute_with_varisat(formula: &Formula, budget: &Budget, mut proof: File) -> io::Result<Option<bool>> {
+fn refute_with_varisat(formula: &Formula, budget: &Budget, proof: File) -> io::Result<Option<bool>> {
     let mut solver = varisat::Solver::new();
     let lines_left = budget.conflicts.unwrap_or(u64::MAX);
-    let target = Limited { file: proof.try_clone()?, interrupt: budget.interrupt.clone(), lines_left };
+    let target = Limited { file: proof, interrupt: budget.interrupt.clone(), lines_left };
     solver.write_proof(target, varisat::ProofFormat::Drat);
     let mut literals = Vec::new();
     for clause in formula.clauses() {
@@ -59,9 +61,7 @@ fn refute_with_varisat(formula: &Formula, budget: &Budget, mut proof: File) -> i
         solver.add_clause(&literals);
     }
     match solver.solve().and_then(|is_satisfiable| solver.close_proof().map(|()| is_satisfiable)) {
-        Ok(true) => Ok(Some(false)),
-        // varisat leaves out the empty clause when loading alone refutes the formula.
-        Ok(false) => proof.write_all(b"0\n").map(|()| Some(true)),
+        Ok(is_satisfiable) => Ok(Some(!is_satisfiable)),
         Err(varisat::solver::SolverError::ProofIoError { cause })
             if cause.kind() != io::ErrorKind::TimedOut =>
         {

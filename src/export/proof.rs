@@ -1,6 +1,6 @@
 //! A formula and a DRAT refutation of it, for a response that claims infeasibility or an optimum.
 
-use std::io;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::{Dialect, Export, ExportError, Exporter};
@@ -78,10 +78,13 @@ impl Exporter {
         let (backend, refute) = prover(self.options.backend.as_ref().map(|factory| factory.name()));
         let (formula, refutation) = (folder.join("formula.cnf"), folder.join("proof.drat"));
         let mut failure = None;
-        let written = crate::io::write_whole(&refutation, |file| {
+        let written = crate::io::write_whole(&refutation, |mut file| {
             // The formula is saved first, so that a new refutation never lies beside an old formula.
             let saved = match refute(&export.formula, budget, file.try_clone()?)? {
-                Some(true) => export.save(&formula, Dialect::Cnf),
+                Some(true) => {
+                    file.write_all(b"0\n")?;
+                    export.save(&formula, Dialect::Cnf)
+                }
                 Some(false) => Err(ExportError::WrongResponse("a solution exists that it rules out".into())),
                 None => Err(ExportError::Interrupted),
             };

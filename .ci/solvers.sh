@@ -1,0 +1,23 @@
+# shellcheck shell=sh
+# Installs the solvers and the proof checker that tests/backends runs, on Debian. Source it from the project's root.
+
+solver_tools="$PWD/target/solvers"
+PATH="$PATH:$solver_tools/bin"
+
+if ! { command -v cadical && command -v minisat && command -v cryptominisat5 && python3 -c 'import ensurepip'; } >/dev/null 2>&1; then
+    if [ "$(id -u)" -eq 0 ]; then as_root=env; else as_root=sudo; fi
+    $as_root apt-get update -qq
+    $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq cadical minisat cryptominisat python3-venv
+fi
+
+if ! rc2.py --help >/dev/null 2>&1; then
+    python3 -m venv "$solver_tools"
+    "$solver_tools/bin/pip" install --quiet --force-reinstall python-sat
+fi
+
+if ! command -v rate >/dev/null; then
+    cargo install --quiet --debug --root "$solver_tools" rate@0.3.0
+fi
+
+# From here on a missing program fails its test, where it would have been skipped.
+export PATH CLAUSAL_REQUIRE_SOLVERS=1
