@@ -61,6 +61,12 @@ impl Instance {
         for &(name, value) in options {
             instance.set(name, value);
         }
+        for option in std::env::var(if setup.profile == Profile::Lean { "LEAN" } else { "GENERAL" })
+            .unwrap_or_default()
+            .split_whitespace()
+        {
+            let (name, value) = option.split_once("=").unwrap();
+            instance.set(name, value.parse().unwrap());
         instance.set("seed", (setup.seed % 2_000_000_000) as i32);
         // The environment could turn this on, and CaDiCaL would then abort on our next new variable.
         instance.set("factor", 0);

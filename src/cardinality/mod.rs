@@ -4,7 +4,10 @@
 
 mod adder;
 mod at_most_one;
+mod choice;
 mod comparator;
+mod comparison;
+mod covers;
 mod digits;
 mod mixed_radix;
 mod number;
@@ -18,7 +21,8 @@ mod unary;
 pub(crate) use at_most_one::at_most_one;
 pub(crate) use digits::Digits;
 pub(crate) use number::Number;
-pub(crate) use sum::{Sum, SumPolicy};
+pub(crate) use sum::Sum;
+pub(crate) use choice::SumPolicy;
 pub(crate) use totalizer::Totalizer;
 pub(crate) use unary::Unary;
 

@@ -12,12 +12,14 @@ mod deferred;
 mod division;
 mod element;
 mod exclusive;
+mod inequality;
 mod integer;
 mod inverse;
 mod layout;
 mod linear;
 mod max;
 mod no_overlap;
+mod plan;
 mod product;
 mod readout;
 mod reification;
@@ -26,7 +28,7 @@ mod table;
 
 use rustc_hash::FxHashMap;
 
-pub(crate) use self::layout::Plan;
+pub(crate) use self::plan::Plan;
 pub(crate) use self::readout::LinearForm;
 use crate::arithmetic::Int;
 use crate::cardinality::SumPolicy;

@@ -13,6 +13,7 @@ mod locks;
 mod precedences;
 mod recovery;
 mod relaxation;
+mod resources;
 mod rewrite;
 mod symmetry;
 

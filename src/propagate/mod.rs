@@ -6,9 +6,12 @@
 mod arithmetic;
 mod circuit;
 mod logic;
-mod scheduling;
+mod machine;
+mod plane;
+mod resource;
 mod store;
 mod values;
+mod window;
 
 use std::collections::VecDeque;
 
@@ -161,11 +164,11 @@ fn narrow(constraint: &Constraint, store: &mut Store, effort: Effort) -> Narrowe
         Kind::Table(table) => values::table(store, table),
         Kind::Inverse { direct, inverse } => values::inverse(store, direct, inverse),
         Kind::Circuit(circuit) => circuit::circuit(store, circuit),
-        Kind::NoOverlap(intervals) => scheduling::no_overlap(store, intervals, effort),
+        Kind::NoOverlap(intervals) => machine::no_overlap(store, intervals, effort),
         Kind::NoOverlap2d { rectangles, ignore_null_areas } if effort == Effort::Full => {
-            scheduling::no_overlap_2d(store, rectangles, *ignore_null_areas)
+            plane::no_overlap_2d(store, rectangles, *ignore_null_areas)
         }
-        Kind::Cumulative(cumulative) => scheduling::cumulative(store, cumulative, effort),
+        Kind::Cumulative(cumulative) => resource::cumulative(store, cumulative, effort),
         Kind::Automaton(_) | Kind::Reservoir(_) | Kind::Interval(_) | Kind::NoOverlap2d { .. } => Ok(()),
     }
 }

@@ -37,7 +37,9 @@ impl<'a> Guesses<'a> {
 impl Tactic for Guesses<'_> {
     fn turn(&mut self, worker: &mut Worker, _: u64) -> Result<Turn, Abort> {
         let noise = worker.random.f64().powi(2) * 0.5 + 0.01;
-        guess(worker, self.0, noise)
+        let turn = guess(worker, self.0, noise)?;
+        // Guesses that fail are no reason for a large formula to wait.
+        Ok(if worker.board.best().is_none() { Turn::Idle } else { turn })
     }
 }
 

@@ -1,0 +1,284 @@
+//! Chooses how each variable is written, from the constraints that use it.
+//!
+//! Variables that meet in arithmetic form a group and share one radix, so that their digits line up.
+//! A group is order-encoded while that is cheap, and is otherwise split into the fewest digits that
+//! keep its rows short. A narrow variable that is only ever compared for equality is one-hot.
+
+use super::Settings;
+use super::cumulative::prefers_time_points;
+use super::layout::{Layout, WIDEST_FORCED_ORDER, forced};
+use crate::arithmetic::Int;
+use crate::model::{Constraint, Domain, Expr, Interval, Kind, Operator, Var};
+use crate::options::IntegerEncoding;
+use crate::partition::Partition;
+
+/// What the encoder learns from the whole model before it writes a clause.
+pub(crate) struct Plan {
+    pub(super) layouts: Vec<Layout>,
+    /// Pairs of intervals or rectangles that may not overlap.
+    pub(super) pairs: Int,
+    /// Variables too wide for the order encoding that was asked for.
+    pub too_wide: usize,
+    /// Whether the formula will mostly compare bounds.
+    pub is_scheduling: bool,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Usage {
+    /// Rows of clauses that walk along the variable's thresholds.
+    rows: Int,
+    valued: bool,
+    /// Added to another wide number, where digits cost the square of the radix.
+    summed: bool,
+    multiplied: bool,
+    /// Asked for its threshold at every time point.
+    timetabled: bool,
+}
+
+struct Survey<'a> {
+    domains: &'a [Domain],
+    settings: &'a Settings,
+    /// Variables up to this size are order-encoded in any company.
+    narrow: Int,
+    usage: Vec<Usage>,
+    groups: Partition,
+    pairs: Int,
+    tasks: usize,
+}
+
+impl Plan {
+    pub fn new(
+        domains: &[Domain],
+        constraints: &[Constraint],
+        objective: Option<&Expr>,
+        settings: &Settings,
+    ) -> Self {
+        let mut survey = Survey {
+            domains,
+            settings,
+            narrow: settings.threshold(crate::tune("NARROW", 24)).max(2),
+            usage: vec![Usage::default(); domains.len()],
+            groups: Partition::new(domains.len()),
+            pairs: 0,
+            tasks: 0,
+        };
+        constraints.iter().for_each(|constraint| survey.constraint(&constraint.kind));
+        if let Some(objective) = objective {
+            survey.sum(objective);
+        }
+        let too_wide = match settings.integers {
+            IntegerEncoding::Order => {
+                domains.iter().filter(|domain| domain.size() > WIDEST_FORCED_ORDER).count()
+            }
+            _ => 0,
+        };
+        let is_scheduling = survey.tasks > 0 || survey.pairs > 0;
+        Self { pairs: survey.pairs, too_wide, is_scheduling, layouts: survey.layouts() }
+    }
+}
+
+impl Survey<'_> {
+    fn size(&self, var: Var) -> Int {
+        self.domains[var.index()].size()
+    }
+
+    fn mark<'e>(&mut self, exprs: impl IntoIterator<Item = &'e Expr>, mark: impl Fn(&mut Usage)) {
+        for expr in exprs {
+            match expr.as_affine() {
+                Some((var, _)) => mark(&mut self.usage[var.index()]),
+                None => self.sum(expr),
+            }
+        }
+    }
+
+    fn valued<'e>(&mut self, exprs: impl IntoIterator<Item = &'e Expr>) {
+        self.mark(exprs, |usage| usage.valued = true);
+    }
+
+    /// Notes that the expressions are compared with one another, each in so many rows.
+    fn meet<'e>(&mut self, exprs: impl IntoIterator<Item = &'e Expr>, rows: Int) {
+        let mut first_wide = None;
+        for var in exprs.into_iter().flat_map(Expr::vars) {
+            self.usage[var.index()].rows += rows;
+            if self.size(var) > self.narrow {
+                self.groups.join(*first_wide.get_or_insert(var.index()), var.index());
+            }
+        }
+    }
+
+    fn sum(&mut self, expr: &Expr) {
+        self.meet([expr], 1);
+        let wide: Vec<_> = expr.terms.iter().filter(|(var, _)| self.size(*var) > self.narrow).collect();
+        let is_scaled = wide.iter().any(|(_, coefficient)| coefficient.abs() != wide[0].1.abs());
+        if wide.len() > 2 || is_scaled || expr.terms.len() > 4 {
+            wide.iter().for_each(|(var, _)| self.usage[var.index()].summed = true);
+        }
+    }
+
+    fn intervals<'e>(&mut self, intervals: impl Iterator<Item = &'e Interval> + Clone, rows: Int) {
+        self.meet(intervals.clone().map(|interval| &interval.size), 1);
+        self.meet(intervals.flat_map(|interval| [&interval.start, &interval.end]), rows);
+    }
+
+    fn constraint(&mut self, kind: &Kind) {
+        match kind {
+            Kind::Clause(_)
+            | Kind::All(_)
+            | Kind::AtMostOne(_)
+            | Kind::ExactlyOne(_)
+            | Kind::Xor(_)
+            | Kind::Circuit(_) => {}
+            Kind::Linear(expr, domain) => self.linear(expr, domain),
+            Kind::Function(function) => {
+                let all = || function.arguments.iter().chain([&function.target]);
+                if function.operator == Operator::Max {
+                    self.meet(all(), 2);
+                } else if super::product::can_tabulate(&function.arguments, self.domains, self.settings) {
+                    self.valued(&function.arguments);
+                    self.meet([&function.target], 1);
+                } else if function.operator == Operator::Product
+                    && function.arguments.iter().any(|factor| self.is_switch(factor))
+                {
+                    self.meet(all(), 2);
+                } else {
+                    self.meet(all(), 1);
+                    self.mark(all(), |usage| usage.multiplied = true);
+                }
+            }
+            Kind::AllDifferent(exprs) => {
+                self.valued(exprs);
+                if !super::all_different::prefers_values(exprs, self.domains, self.settings) {
+                    self.meet(exprs, exprs.len() as Int);
+                }
+            }
+            Kind::Element(element) => {
+                self.valued([&element.index]);
+                for entry in element.entries.iter().filter(|entry| !entry.terms.is_empty()) {
+                    self.linear(&(entry - &element.target), &Domain::single(0));
+                }
+                if element.entries.iter().all(|entry| entry.terms.is_empty()) {
+                    self.valued([&element.target]);
+                }
+            }
+            Kind::Table(table) => self.valued(&table.columns),
+            Kind::Automaton(automaton) => self.valued(&automaton.labels),
+            Kind::Inverse { direct, inverse } => self.valued(direct.iter().chain(inverse)),
+            Kind::Reservoir(reservoir) => {
+                self.meet(reservoir.events.iter().map(|event| &event.time), reservoir.events.len() as Int);
+                self.meet(reservoir.events.iter().map(|event| &event.change), 1);
+            }
+            Kind::Interval(interval) => self.sum(&(&(&interval.start + &interval.size) - &interval.end)),
+            Kind::NoOverlap(intervals) => {
+                let count = intervals.len() as Int;
+                self.pairs += count * (count - 1) / 2;
+                self.intervals(intervals.iter(), count / 2);
+            }
+            Kind::NoOverlap2d { rectangles, .. } => {
+                let count = rectangles.len() as Int;
+                self.pairs += count * (count - 1) / 2;
+                self.intervals(rectangles.iter().map(|rectangle| &rectangle.x), count / 2);
+                self.intervals(rectangles.iter().map(|rectangle| &rectangle.y), count / 2);
+            }
+            Kind::Cumulative(cumulative) => {
+                let intervals = cumulative.tasks.iter().map(|task| &task.interval);
+                self.tasks += cumulative.tasks.len();
+                self.meet(cumulative.tasks.iter().map(|task| &task.demand).chain([&cumulative.capacity]), 1);
+                if prefers_time_points(cumulative, self.domains, self.settings) {
+                    self.intervals(intervals.clone(), 1);
+                    self.mark(intervals.flat_map(|interval| [&interval.start, &interval.end]), |usage| {
+                        usage.timetabled = true
+                    });
+                } else {
+                    self.intervals(intervals, cumulative.tasks.len() as Int);
+                }
+            }
+        }
+    }
+
+    fn is_switch(&self, expr: &Expr) -> bool {
+        expr.as_affine().is_some_and(|(var, _)| self.size(var) <= 2)
+    }
+
+    fn linear(&mut self, expr: &Expr, domain: &Domain) {
+        let (min, max) = expr.bounds(self.domains);
+        let is_disequality =
+            expr.terms.len() <= 2 && Domain::range(min, max).without(domain).fixed().is_some();
+        let is_equality = expr.terms.len() <= 2 && domain.fixed().is_some();
+        let all_narrow = expr.vars().all(|var| self.size(var) <= self.settings.threshold(256));
+        match expr.terms.len() {
+            // A bound on a one-hot variable is a clause over its values.
+            1 if all_narrow && !is_disequality && !is_equality && self.size(expr.terms[0].0) <= 8 => {}
+            1 | 2 if all_narrow && is_disequality => {
+                expr.vars().for_each(|var| self.usage[var.index()].valued = true)
+            }
+            1 | 2 if all_narrow && is_equality && expr.vars().all(|var| self.size(var) <= self.narrow) => {}
+            _ => self.sum(expr),
+        }
+    }
+
+    fn layouts(mut self) -> Vec<Layout> {
+        #[derive(Clone, Copy, Default)]
+        struct Group {
+            widest: Int,
+            rows: Int,
+            order_clauses: Int,
+            summed: bool,
+            multiplied: bool,
+        }
+        let mut groups: rustc_hash::FxHashMap<usize, Group> = Default::default();
+        for (index, (domain, usage)) in self.domains.iter().zip(&self.usage).enumerate() {
+            if domain.size() > self.narrow {
+                let group = groups.entry(self.groups.find(index)).or_default();
+                group.widest = group.widest.max(domain.max() - domain.min() + 1);
+                group.rows += usage.rows + 1;
+                group.order_clauses += (usage.rows + 1) * domain.size();
+                group.summed |= usage.summed;
+                group.multiplied |= usage.multiplied;
+            }
+        }
+        let settings = self.settings;
+        let choose = |(index, (domain, usage)): (usize, (&Domain, &Usage))| {
+            let size = domain.size();
+            let order = Layout::Order { valued: usage.valued };
+            if size <= 2 {
+                return order;
+            }
+            if let Some(layout) = forced(size, settings) {
+                return if matches!(layout, Layout::Order { .. }) { order } else { layout };
+            }
+            if usage.rows == 0
+                && !usage.timetabled
+                && size <= settings.threshold(if usage.valued { 1024 } else { 32 })
+            {
+                return Layout::OneHot;
+            }
+            let Some(group) = groups.get(&self.groups.find(index)).filter(|_| size > self.narrow) else {
+                return order;
+            };
+            let per_row = group.order_clauses / group.rows;
+            let stays_in_order = usage.timetabled && size <= WIDEST_FORCED_ORDER
+                || usage.valued && size <= settings.threshold(1024)
+                || size <= settings.threshold(1024) && 4 * size < domain.max() - domain.min()
+                || per_row <= settings.threshold(crate::tune("PERROW", 64))
+                    && size <= settings.threshold(2048);
+            match () {
+                () if stays_in_order && !usage.multiplied => order,
+                () if group.multiplied => Layout::Digits { radix: 2 },
+                () if group.summed => Layout::Digits { radix: crate::tune("SUMRADIX", 4) },
+                () => Layout::Digits {
+                    radix: balanced_radix(group.widest, settings.threshold(crate::tune("RADIX", 48))),
+                },
+            }
+        };
+        self.domains.iter().zip(&self.usage).enumerate().map(choose).collect()
+    }
+}
+
+/// The least radix that covers `width` with as few digits, two at least, as `largest` would.
+fn balanced_radix(width: Int, largest: Int) -> Int {
+    let largest = largest.max(2);
+    // Each further digit adds rows, so very wide numbers do better with smaller digits.
+    let largest = if width > largest * largest { (largest / crate::tune("DEEP", 2)).max(2) } else { largest };
+    let digits = ((width - 1).ilog(largest) + 1).max(2);
+    (2..largest).find(|radix| radix.pow(digits) >= width).unwrap_or(largest)
+}
