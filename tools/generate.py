@@ -7,8 +7,9 @@ import re
 import tempfile
 from pathlib import Path
 
-from families import FAMILIES, SIZES
 from ortools.sat.python.cp_model import CpModel
+
+from families import FAMILIES, SIZES
 
 
 def write(model: CpModel, path: Path) -> None:

@@ -50,7 +50,7 @@ def lot_sizing(model: CpModel, random: Random, periods: int) -> None:
     loads: list[list[LinearExprT]] = [[] for _ in range(periods)]
     costs = []
     for product in range(products):
-        stock: LinearExprT = 30
+        stock = model.new_constant(30)
         setup_cost, holding_cost = random.randint(100, 400), random.randint(1, 4)
         for period, is_set_up in enumerate(booleans(model, periods, f"setup_{product}")):
             made = model.new_int_var(0, capacity, f"made_{product}_{period}")
