@@ -7,7 +7,7 @@ use super::{
 };
 
 /// CaDiCaL's defaults, less what gets in the way of many calls with phases.
-const GENERAL: &[(&str, i32)] = &[
+const HARD: &[(&str, i32)] = &[
     // Lucky phases ignore preferred literals, and cost several passes over the formula at every call.
     ("lucky", 0),
 ];
@@ -25,6 +25,23 @@ const LEAN: &[(&str, i32)] = &[
     ("reluctantint", 64),
 ];
 
+/// Stable mode with vivification and subsumption. The other simplifications cost more than they save in short runs.
+const GENERAL: &[(&str, i32)] = &[
+    ("stabilizeonly", 1),
+    ("chrono", 0),
+    ("walk", 0),
+    ("lucky", 0),
+    ("target", 0),
+    ("rephase", 0),
+    ("bumpreason", 0),
+    ("sweep", 0),
+    ("congruence", 0),
+    ("probe", 0),
+    ("ternary", 0),
+    ("elim", 0),
+    ("backbone", 0),
+];
+
 /// CaDiCaL 3, linked into the program.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Cadical;
@@ -36,6 +53,10 @@ impl BackendFactory for Cadical {
 
     fn create(&self, setup: &Setup) -> Box<dyn Backend> {
         Box::new(Instance::new(setup))
+    }
+
+    fn has_profiles(&self) -> bool {
+        true
     }
 
     fn bytes_per_clause(&self) -> usize {
@@ -56,17 +77,12 @@ impl Instance {
         let mut instance = Self { solver: CaDiCal::new(), numbers: Vec::new(), phases: Vec::new() };
         let options = match setup.profile {
             Profile::General => GENERAL,
+            Profile::Hard => HARD,
             Profile::Lean => LEAN,
         };
         for &(name, value) in options {
             instance.set(name, value);
         }
-        for option in std::env::var(if setup.profile == Profile::Lean { "LEAN" } else { "GENERAL" })
-            .unwrap_or_default()
-            .split_whitespace()
-        {
-            let (name, value) = option.split_once("=").unwrap();
-            instance.set(name, value.parse().unwrap());
         instance.set("seed", (setup.seed % 2_000_000_000) as i32);
         // The environment could turn this on, and CaDiCaL would then abort on our next new variable.
         instance.set("factor", 0);

@@ -54,6 +54,11 @@ pub trait BackendFactory: Debug + Send + Sync {
         120
     }
 
+    /// Whether [`Setup::profile`] changes how it searches, which makes a second profile worth a try.
+    fn has_profiles(&self) -> bool {
+        false
+    }
+
     /// Whether a call that runs out of conflicts keeps its progress, and a new call is cheap.
     ///
     /// When not, the search makes few long calls instead of many short ones.
@@ -76,9 +81,11 @@ pub struct Setup {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Profile {
-    /// Mostly logic and counting, where inprocessing pays.
+    /// Mostly logic and counting, where shortening learned clauses pays.
     #[default]
     General,
+    /// A formula that has proved hard, and is worth every simplification.
+    Hard,
     /// Mostly bounds of order-encoded integers, or a short-lived formula, where plain search is faster.
     Lean,
 }

@@ -175,4 +175,3 @@ impl Comparison {
         Ok("mixed radix")
     }
 }
-

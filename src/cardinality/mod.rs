@@ -19,10 +19,10 @@ mod totalizer;
 mod unary;
 
 pub(crate) use at_most_one::at_most_one;
+pub(crate) use choice::SumPolicy;
 pub(crate) use digits::Digits;
 pub(crate) use number::Number;
 pub(crate) use sum::Sum;
-pub(crate) use choice::SumPolicy;
 pub(crate) use totalizer::Totalizer;
 pub(crate) use unary::Unary;
 

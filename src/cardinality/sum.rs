@@ -149,4 +149,3 @@ impl Sum {
         Ok(true)
     }
 }
-

@@ -47,4 +47,3 @@ pub(super) fn forced(size: Int, settings: &Settings) -> Option<Layout> {
         _ => None,
     }
 }
-

@@ -182,5 +182,4 @@ impl Encoder {
     ) -> Result<(), Halt> {
         Sink::unguarded(self, |encoder| Sink::guarded(encoder, [guard], body))
     }
-
 }

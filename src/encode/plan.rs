@@ -72,7 +72,8 @@ impl Plan {
             }
             _ => 0,
         };
-        let is_scheduling = survey.tasks > 0 || survey.pairs > 0;
+        let is_scheduling =
+            (survey.tasks > 0 || survey.pairs > 0) && !survey.usage.iter().any(|usage| usage.valued);
         Self { pairs: survey.pairs, too_wide, is_scheduling, layouts: survey.layouts() }
     }
 }

@@ -16,6 +16,7 @@ mod neighbourhood;
 mod oracle;
 mod portfolio;
 mod probe;
+mod turns;
 mod worker;
 
 pub(crate) use self::board::{Board, Findings, Observer, Solution};

@@ -34,8 +34,6 @@ pub(crate) enum Answer {
 pub(crate) struct Recipe {
     /// Left to the structure of the model if `None`.
     pub profile: Option<Profile>,
-    /// Take the profile that the structure does not suggest.
-    pub is_contrary: bool,
     /// Give up beyond this many clauses. With `None`, fall back to smaller encodings until one fits in memory.
     pub most_clauses: Option<usize>,
     /// One of many small formulas, not worth a line in the log.
@@ -96,13 +94,8 @@ impl Oracle {
                 )
             });
         }
-        let suggested =
-            if plan.is_scheduling != recipe.is_contrary { Profile::Lean } else { Profile::General };
-        let profile = match crate::tune("PROFILE", 0) {
-            1 => Profile::Lean,
-            2 => Profile::General,
-            _ => recipe.profile.unwrap_or(suggested),
-        };
+        let profile =
+            recipe.profile.unwrap_or(if plan.is_scheduling { Profile::Lean } else { Profile::General });
         Ok(Self::with_encoder(worker, encoder, reduced, profile))
     }
 

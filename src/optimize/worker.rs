@@ -108,8 +108,10 @@ impl<'a> Worker<'a> {
     /// `None` once memory is the tighter limit.
     pub fn patience(&self) -> Option<usize> {
         let first = if self.board.options.miniature { 20 } else { crate::tune("PATIENCE", 400_000) as u64 };
-        let clauses =
-            usize::try_from(first + (self.ticks + self.waited) / crate::tune("GROWTH", 2000) as u64).ok();
+        let clauses = usize::try_from(
+            first + self.ticks.saturating_add(self.waited) / crate::tune("GROWTH", 2000) as u64,
+        )
+        .ok();
         clauses.filter(|&clauses| clauses < self.affordable_clauses())
     }
 

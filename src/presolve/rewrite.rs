@@ -2,9 +2,7 @@
 
 use super::{Presolver, Stop};
 use crate::arithmetic::Int;
-use crate::model::{
-    Condition, Constraint, Domain, Expr, Function, Kind, Literal, Operator, Part,
-};
+use crate::model::{Condition, Constraint, Domain, Expr, Function, Kind, Literal, Operator, Part};
 
 /// What is left of a constraint's body.
 pub(super) enum Rewritten {
@@ -224,7 +222,6 @@ impl Presolver<'_> {
             _ => Final(Kind::AllDifferent(exprs)),
         }
     }
-
 }
 
 fn equal(left: &Expr, right: &Expr) -> Kind {

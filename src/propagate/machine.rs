@@ -83,4 +83,3 @@ fn find_edges(store: &mut Store, windows: &[Window]) -> Narrowed {
     }
     Ok(())
 }
-

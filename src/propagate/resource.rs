@@ -116,4 +116,3 @@ fn overflows_when_rounded(windows: &[Window], capacity: Int) -> bool {
         overflows(&absorb) || overflows(&count)
     })
 }
-

@@ -40,7 +40,7 @@ fn conflicts(limit: u64) -> Budget {
 fn setup(seed: u64) -> Setup {
     let mut setup = Setup::default();
     setup.seed = seed;
-    setup.profile = if seed.is_multiple_of(2) { Profile::General } else { Profile::Lean };
+    setup.profile = [Profile::General, Profile::Lean, Profile::Hard][(seed % 3) as usize];
     setup
 }
 

@@ -87,4 +87,3 @@ pub(super) fn explore(
         result => result.map(|is_finished| (found, is_finished)),
     }
 }
-

@@ -38,7 +38,13 @@ pub(super) fn settled(original: &Model, values: &[i64]) -> Option<Model> {
 }
 
 /// Restricts `model`, a copy of `original`, so that only the freed tasks can change their order or mode.
-pub(super) fn hold(original: &Model, model: &mut Model, values: &[i64], freed: Freed, random: &mut fastrand::Rng) {
+pub(super) fn hold(
+    original: &Model,
+    model: &mut Model,
+    values: &[i64],
+    freed: Freed,
+    random: &mut fastrand::Rng,
+) {
     let mut frame = Frame { values, freed, added: Vec::new() };
     let mut is_mode_kept = vec![false; model.domains.len()];
     for interval in resources(original).flatten().filter(|interval| frame.is_settled(interval)) {

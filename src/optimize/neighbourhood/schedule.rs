@@ -123,4 +123,3 @@ impl Neighbourhood for Schedule<'_> {
         hold(self.model, model, values, freed, random);
     }
 }
-
