@@ -1,0 +1,29 @@
+"""What the native search reports to."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ._native import Response
+
+
+@dataclass
+class Listener:
+    solution: Callable[[Response], None] | None
+    log_callbacks: list[Callable[[str], None]]
+    bound_callback: Callable[[float], None] | None
+    catches_interrupt: bool
+    last_bound: float | None = None
+
+    def warning(self, message: str) -> None:
+        # Points at the user's call of solve().
+        warnings.warn(message, stacklevel=3)
+
+    def log(self, line: str) -> None:
+        for callback in self.log_callbacks:
+            callback(line)
+
+    def bound(self, bound: float) -> None:
+        if self.bound_callback is not None and bound != self.last_bound:
+            self.last_bound = bound
+            self.bound_callback(bound)

@@ -1,0 +1,137 @@
+"""The accessors that CP-SAT gives both its solver and its solution callbacks."""
+
+from abc import ABC, abstractmethod
+from numbers import Integral, Real
+from typing import Any
+
+from numpy import bool_
+from ortools.sat.python.cp_model import IntVar, LinearExpr, LinearExprT, LiteralT
+
+from ._native import Response
+from ._ortools import flatten, response_message
+
+
+def evaluate(expression: object, response: Response) -> float:
+    if isinstance(expression, IntVar):
+        return response.value(expression.index)
+    if isinstance(expression, LinearExpr):
+        terms, constant = flatten(expression)
+        return sum((coefficient * response.value(variable.index) for variable, coefficient in terms), constant)
+    if isinstance(expression, Integral | bool_):
+        return int(expression)
+    if isinstance(expression, Real):
+        return float(expression)
+    raise TypeError(f"{expression!r} is not a linear expression")
+
+
+class Reader(ABC):
+    """Reads a response under CP-SAT's current names and its older CamelCase ones."""
+
+    @property
+    @abstractmethod
+    def _response(self) -> Response: ...
+
+    def value(self, expression: LinearExprT) -> int:
+        """The value of a variable, a literal or an integer linear expression."""
+        result = evaluate(expression, self._response)
+        if not isinstance(result, Integral):
+            raise TypeError(f"{expression} has floating-point coefficients: use float_value")
+        return int(result)
+
+    def float_value(self, expression: LinearExprT) -> float:
+        """The value of a linear expression that may have floating-point coefficients."""
+        return float(evaluate(expression, self._response))
+
+    def boolean_value(self, literal: LiteralT) -> bool:
+        """Whether a Boolean variable or its negation holds."""
+        if isinstance(literal, LinearExpr) and not hasattr(literal, "negated"):
+            raise TypeError(f"{literal} is not a literal")
+        return self.value(literal) != 0
+
+    @property
+    def objective_value(self) -> float:
+        return self._response.objective_value
+
+    @property
+    def best_objective_bound(self) -> float:
+        return self._response.best_objective_bound
+
+    @property
+    def num_booleans(self) -> int:
+        return self._response.num_booleans
+
+    @property
+    def num_conflicts(self) -> int:
+        return self._response.num_conflicts
+
+    @property
+    def num_branches(self) -> int:
+        return self._response.num_branches
+
+    @property
+    def num_binary_propagations(self) -> int:
+        return self._response.num_binary_propagations
+
+    @property
+    def num_integer_propagations(self) -> int:
+        return self._response.num_integer_propagations
+
+    @property
+    def deterministic_time(self) -> float:
+        return self._response.deterministic_time
+
+    @property
+    def wall_time(self) -> float:
+        return self._response.wall_time
+
+    @property
+    def user_time(self) -> float:
+        return self._response.user_time
+
+    @property
+    def response_proto(self) -> Any:
+        """The whole response, as the `CpSolverResponse` of the installed OR-Tools."""
+        response = self._response
+        # Programs index this in loops, and building it takes time in the size of the model.
+        if self._converted is None or self._converted[0] is not response:
+            self._converted = response, response_message(response)
+        return self._converted[1]
+
+    _converted: tuple[Response, Any] | None = None
+
+    Value = value
+    FloatValue = float_value
+    BooleanValue = boolean_value
+
+    def ObjectiveValue(self) -> float:
+        return self.objective_value
+
+    def BestObjectiveBound(self) -> float:
+        return self.best_objective_bound
+
+    def NumBooleans(self) -> int:
+        return self.num_booleans
+
+    def NumConflicts(self) -> int:
+        return self.num_conflicts
+
+    def NumBranches(self) -> int:
+        return self.num_branches
+
+    def NumBinaryPropagations(self) -> int:
+        return self.num_binary_propagations
+
+    def NumIntegerPropagations(self) -> int:
+        return self.num_integer_propagations
+
+    def DeterministicTime(self) -> float:
+        return self.deterministic_time
+
+    def WallTime(self) -> float:
+        return self.wall_time
+
+    def UserTime(self) -> float:
+        return self.user_time
+
+    def ResponseProto(self) -> Any:
+        return self.response_proto

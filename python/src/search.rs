@@ -1,0 +1,126 @@
+//! One solve, with its events handed to Python.
+
+use std::ops::ControlFlow;
+use std::sync::mpsc::{self, Sender};
+
+use clausal::backend;
+use clausal::proto::CpSolverResponse;
+use clausal::{CancelHandle, Options, Parameters, Progress, Solver};
+use pyo3::exceptions::{PyKeyboardInterrupt, PyValueError};
+use pyo3::prelude::*;
+
+use crate::background::in_background;
+use crate::response::Response;
+
+enum Event {
+    /// The search waits until the sender is used or dropped, so a callback can stop it at this very solution.
+    Solution(Box<CpSolverResponse>, Sender<()>),
+    Progress(Progress),
+}
+
+/// A solve that any thread can stop.
+#[pyclass(frozen, module = "clausal._native")]
+pub struct Search {
+    options: Options,
+    cancel: CancelHandle,
+}
+
+#[pymethods]
+impl Search {
+    #[new]
+    fn new(backend: &str) -> PyResult<Self> {
+        let options = match backend {
+            "auto" => Options::new(),
+            #[cfg(not(feature = "cadical"))]
+            "cadical" => return Err(PyValueError::new_err("this package was built without CaDiCaL")),
+            #[cfg(feature = "cadical")]
+            "cadical" => Options::new().backend(backend::Cadical),
+            "splr" => Options::new().backend(backend::Splr),
+            "varisat" => Options::new().backend(backend::Varisat),
+            _ => {
+                let reason =
+                    format!("there is no backend {backend:?}: choose auto, cadical, splr or varisat");
+                return Err(PyValueError::new_err(reason));
+            }
+        };
+        Ok(Self { options, cancel: CancelHandle::new() })
+    }
+
+    fn stop(&self) {
+        self.cancel.cancel();
+    }
+
+    /// Solves a serialised model under `SatParameters` text. An exception from `listener` ends the search.
+    fn run(&self, py: Python, model: &[u8], parameters: &str, listener: &Bound<PyAny>) -> PyResult<Response> {
+        let parameters = match parameters.parse::<Parameters>() {
+            Ok(parameters) => parameters,
+            Err(error) => return Ok(Response::invalid(error.to_string())),
+        };
+        for warning in parameters.warnings() {
+            listener.call_method1("warning", (warning,))?;
+        }
+        let options = self.options.clone().parameters(&parameters);
+        let wants_solutions = !listener.getattr("solution")?.is_none();
+        let catches_interrupt = listener.getattr("catches_interrupt")?.is_truthy()?;
+        let work = |events| self.solve(model, options, wants_solutions, &events);
+        in_background(py, &self.cancel, work, |event| {
+            match event.map_or(Ok(()), |event| event.deliver(listener)).and_then(|()| py.check_signals()) {
+                Err(error) if catches_interrupt && error.is_instance_of::<PyKeyboardInterrupt>(py) => {
+                    self.stop();
+                    Ok(())
+                }
+                other => other,
+            }
+        })
+    }
+}
+
+impl Search {
+    fn solve(
+        &self,
+        model: &[u8],
+        options: Options,
+        wants_solutions: bool,
+        events: &Sender<Event>,
+    ) -> Response {
+        let model = match crate::read(model) {
+            Ok(model) => model,
+            Err(error) => return Response::invalid(error.to_string()),
+        };
+        // Sending fails only when an exception has already stopped the search.
+        let send = |event| drop(events.send(event));
+        let mut solver = Solver::new(options)
+            .cancel_handle(self.cancel.clone())
+            .on_progress(|progress| send(Event::Progress(progress.clone())));
+        if wants_solutions {
+            solver = solver.on_solution(|response| {
+                let (reply, replies) = mpsc::channel();
+                send(Event::Solution(Box::new(response.clone()), reply));
+                let goes_on = replies.recv().is_ok() && !self.cancel.is_cancelled();
+                if goes_on { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+            });
+        }
+        Response(solver.solve(&model))
+    }
+}
+
+impl Event {
+    fn deliver(self, listener: &Bound<PyAny>) -> PyResult<()> {
+        match self {
+            Self::Solution(response, reply) => {
+                listener.call_method1("solution", (Response(*response),))?;
+                reply.send(()).expect("the search waits for this reply");
+            }
+            Self::Progress(Progress::Warning(warning)) => {
+                listener.call_method1("warning", (warning,))?;
+            }
+            Self::Progress(progress) => {
+                listener.call_method1("log", (progress.to_string(),))?;
+                if let Progress::Improved { bound, .. } = progress {
+                    listener.call_method1("bound", (bound,))?;
+                }
+            }
+        }
+        Ok(())
+    }
+}

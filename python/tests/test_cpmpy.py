@@ -1,0 +1,40 @@
+"""A real client: CPMpy's OR-Tools interface, with only the solver swapped."""
+
+import pytest
+from ortools.sat.python import cp_model
+
+import clausal
+
+cpmpy = pytest.importorskip("cpmpy")
+
+
+def on_clausal(model):
+    solver = cpmpy.SolverLookup.get("ortools", model)
+    solver.ort_solver = clausal.CpSolver()
+    return solver
+
+
+def test_optimisation():
+    starts, ends, makespan = cpmpy.intvar(0, 20, shape=4), cpmpy.intvar(0, 20, shape=4), cpmpy.intvar(0, 20)
+    model = cpmpy.Model(
+        cpmpy.Cumulative(starts, [3, 2, 4, 3], ends, [2, 1, 2, 1], 3), makespan == cpmpy.max(ends), minimize=makespan
+    )
+    solver = on_clausal(model)
+    assert solver.solve(time_limit=60)
+    assert solver.ort_status == cp_model.OPTIMAL
+    assert solver.objective_value() == max(ends.value()) == 7
+
+
+def test_enumeration_through_its_callback():
+    queens, seen = cpmpy.intvar(0, 5, shape=6), set()
+    diagonals = ([queen + slope * row for row, queen in enumerate(queens)] for slope in (-1, 0, 1))
+    solver = on_clausal(cpmpy.Model([cpmpy.AllDifferent(line) for line in diagonals]))
+    assert solver.solveAll(display=lambda: seen.add(tuple(queens.value()))) == len(seen) == 4
+    assert solver.solveAll(solution_limit=2) == 2
+
+
+def test_cores():
+    x, switches = cpmpy.intvar(0, 9), cpmpy.boolvar(shape=3)
+    solver = on_clausal(cpmpy.Model(switches.implies([x > 5, x != 7, x < 3])))
+    assert not solver.solve(assumptions=list(switches))
+    assert {switch.name for switch in solver.get_core()} == {switches[0].name, switches[2].name}

@@ -1,0 +1,269 @@
+import _thread
+import threading
+
+import numpy
+import pandas
+import pytest
+from ortools.sat.python import cp_model
+
+import clausal
+
+
+def production():
+    model = cp_model.CpModel()
+    x, y, overtime = model.new_int_var(0, 10, "x"), model.new_int_var(0, 10, "y"), model.new_bool_var("overtime")
+    model.add(x + 2 * y <= 14).only_enforce_if(~overtime)
+    model.add(x != y)
+    model.maximize(3 * x + 4 * y - 40 * overtime)
+    return model, x, y, overtime
+
+
+def endless():
+    """A Golomb ruler, whose solutions are easy to find and whose optimum is far out of reach."""
+    model = cp_model.CpModel()
+    marks = [model.new_int_var(0, 700, "") for _ in range(16)]
+    for index in range(1, 16):
+        model.add(marks[index - 1] < marks[index])
+    model.add_all_different(b - a for index, b in enumerate(marks) for a in marks[:index])
+    model.minimize(marks[-1])
+    return model
+
+
+def digits():
+    model = cp_model.CpModel()
+    return model, model.new_int_var(0, 9, "x")
+
+
+class Callback(cp_model.CpSolverSolutionCallback):
+    def __init__(self, action):
+        super().__init__()
+        self.action, self.seen = action, []
+
+    def on_solution_callback(self):
+        self.seen.append(self.action(self))
+
+
+def enumerating():
+    solver = clausal.CpSolver()
+    solver.parameters.enumerate_all_solutions = True
+    return solver
+
+
+@pytest.mark.parametrize("backend", ["auto", "cadical", "splr", "varisat"])
+def test_every_backend_agrees_with_cp_sat(backend):
+    model, x, y, overtime = production()
+    ours, theirs = clausal.CpSolver(backend=backend), cp_model.CpSolver()
+    assert ours.solve(model) == theirs.solve(model) == cp_model.OPTIMAL
+    assert ours.objective_value == ours.best_objective_bound == theirs.objective_value == 38
+    weighted = cp_model.LinearExpr.weighted_sum([x, y], [5, -1])
+    for expression in (x, 7, overtime, ~overtime, 2 * (x - y) + 3 * ~overtime - 1, weighted, numpy.int64(4)):
+        assert ours.value(expression) == theirs.value(expression)
+        assert type(ours.value(expression)) is int
+    assert list(ours.response_proto.solution) == list(theirs.response_proto.solution)
+    assert type(ours.response_proto) is type(theirs.response_proto)
+
+
+def test_every_accessor_of_cp_sat_is_there():
+    # In 9.15 solve_info reads a field that no response has.
+    names = {name for name in dir(cp_model.CpSolver()) if not name.startswith("_")} - {"solve_info"}
+    assert names <= set(dir(clausal.CpSolver()))
+
+
+def test_camel_case_names():
+    model, x, _, overtime = production()
+    solver = clausal.CpSolver()
+    status = solver.Solve(model)
+    assert solver.StatusName(status) == solver.status_name() == "OPTIMAL"
+    assert (solver.Value(x), solver.BooleanValue(~overtime), solver.ObjectiveValue()) == (10, True, 38)
+    assert solver.BestObjectiveBound() == 38
+    assert solver.WallTime() == solver.wall_time > 0
+    assert solver.NumConflicts() == solver.ResponseProto().num_conflicts
+    assert "status: OPTIMAL\nobjective: 38\n" in solver.ResponseStats()
+
+
+def test_values_keep_the_pandas_index():
+    model, x, y, overtime = production()
+    solver = clausal.CpSolver()
+    solver.solve(model)
+    assert solver.values(pandas.Series([x, y], index=["a", "b"])).to_dict() == {"a": 10, "b": 2}
+    assert list(solver.values([y, x + 1])) == [2, 11]
+    assert list(solver.boolean_values(pandas.Series([overtime, ~overtime]))) == [False, True]
+    assert list(solver.float_values([0.5 * y + 0.25])) == [1.25]
+
+
+def test_large_values_stay_exact():
+    model = cp_model.CpModel()
+    x = model.new_int_var(2**60 + 1, 2**60 + 1, "x")
+    solver = clausal.CpSolver()
+    solver.solve(model)
+    assert solver.value(3 * x + 1) == 3 * 2**60 + 4
+
+
+def test_misuse_is_explained():
+    model, x, y, _ = production()
+    solver = clausal.CpSolver()
+    with pytest.raises(RuntimeError, match="solve"):
+        solver.value(x)
+    with pytest.raises(ValueError, match="glucose"):
+        clausal.CpSolver(backend="glucose")
+    with pytest.raises(TypeError, match="CpModel"):
+        solver.solve("model.pb")
+    with pytest.raises(TypeError, match="CpSolverSolutionCallback"):
+        solver.solve(model, print)
+    solver.solve(model)
+    with pytest.raises(TypeError, match="float_value"):
+        solver.value(0.5 * x)
+    with pytest.raises(TypeError, match="not a literal"):
+        solver.boolean_value(x + y)
+    with pytest.raises(TypeError, match="not a linear expression"):
+        solver.value("x")
+    model.add(x > 10)
+    assert solver.solve(model) == cp_model.INFEASIBLE
+    with pytest.raises(IndexError, match="INFEASIBLE"):
+        solver.value(x)
+
+
+def test_a_model_with_no_variables_has_one_solution():
+    model = cp_model.CpModel()
+    assert clausal.CpSolver().solve(model) == cp_model.OPTIMAL
+    model.name = "nothing yet"
+    assert clausal.CpSolver().solve(model) == cp_model.OPTIMAL
+
+
+def test_invalid_models_and_parameters_give_a_reason():
+    model, x = digits()
+    solver = clausal.CpSolver()
+    solver.parameters.max_time_in_seconds = -1
+    assert solver.solve(model) == cp_model.MODEL_INVALID
+    assert "max_time_in_seconds" in solver.solution_info()
+    model.add_division_equality(x, 5, x).with_name("ratio")
+    solver = clausal.CpSolver()
+    assert solver.solve(model) == cp_model.MODEL_INVALID
+    assert solver.response_proto.solution_info == 'constraint 0 "ratio" (int_div): the divisor can be 0'
+
+
+def test_the_core_holds_only_the_assumptions_to_blame():
+    model = cp_model.CpModel()
+    a, b, c = (model.new_bool_var(name) for name in "abc")
+    model.add_implication(a, c)
+    model.add_assumptions([a, b, ~c])
+    solver = clausal.CpSolver()
+    assert solver.solve(model) == cp_model.INFEASIBLE
+    assert set(solver.sufficient_assumptions_for_infeasibility()) == {a.index, (~c).index}
+
+
+def test_a_parameter_with_no_effect_warns_at_the_call():
+    solver = clausal.CpSolver()
+    solver.parameters.linearization_level = 2
+    with pytest.warns(UserWarning, match="linearization_level") as warnings:
+        assert solver.solve(digits()[0]) == cp_model.OPTIMAL
+    assert warnings[0].filename == __file__
+
+
+def test_logs_and_bounds_reach_their_callbacks(capsys):
+    solver, lines, bounds = clausal.CpSolver(), [], []
+    solver.log_callback, solver.best_bound_callback = lines.append, bounds.append
+    solver.solve(production()[0])
+    assert (lines, capsys.readouterr().out) == ([], "")
+    assert bounds == sorted(set(bounds), reverse=True)
+    assert bounds[-1] == 38
+    solver.parameters.log_search_progress = True
+    solver.solve(production()[0])
+    assert capsys.readouterr().out.splitlines() == lines != []
+
+
+def test_a_callback_sees_every_solution_once():
+    model, x = digits()
+    odd = model.new_bool_var("odd")
+    model.add_modulo_equality(odd, x, 2)
+    callback = Callback(lambda it: (it.value(x), it.Value(2 * x + 1), it.boolean_value(~odd), it.BooleanValue(odd)))
+    assert clausal.CpSolver().SearchForAllSolutions(model, callback) == cp_model.OPTIMAL
+    assert sorted(callback.seen) == [(x, 2 * x + 1, x % 2 == 0, x % 2 == 1) for x in range(10)]
+
+
+def test_a_callback_sees_improving_objectives_on_the_calling_thread():
+    model, x, _, _ = production()
+
+    def look(it):
+        assert threading.current_thread() is threading.main_thread()
+        assert it.response_proto.solution[x.index] == it.value(x)
+        assert it.objective_value == it.ObjectiveValue() <= it.best_objective_bound
+        assert it.wall_time > 0
+        return it.objective_value
+
+    callback = Callback(look)
+    clausal.CpSolver().solve(model, callback)
+    assert callback.seen == sorted(set(callback.seen))
+    assert callback.seen[-1] == 38
+
+
+def test_overrides_of_native_methods_can_call_super():
+    class Old(cp_model.CpSolverSolutionCallback):
+        calls = ""
+
+        def OnSolutionCallback(self):
+            self.calls += "solution "
+            self.stop_search()
+
+        def StopSearch(self):
+            self.calls += "stop"
+            super().StopSearch()
+
+    callback = Old()
+    assert enumerating().solve(digits()[0], callback) == cp_model.FEASIBLE
+    assert callback.calls == "solution stop"
+
+
+def test_a_callback_still_works_with_cp_sat_afterwards():
+    model, x = digits()
+    callback = Callback(lambda it: it.value(x))
+    model.add(x == 4)
+    clausal.CpSolver().solve(model, callback)
+    assert type(callback) is Callback
+    model.proto.constraints[0].linear.domain[0] = model.proto.constraints[0].linear.domain[1] = 7
+    cp_model.CpSolver().solve(model, callback)
+    assert callback.seen == [4, 7]
+
+
+def test_an_exception_in_a_callback_reaches_the_caller():
+    solver, callback = clausal.CpSolver(), Callback(lambda _: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        solver.solve(endless(), callback)
+    assert type(callback) is Callback
+    assert solver.solve(digits()[0]) == cp_model.OPTIMAL
+
+
+def once_solving(solver, action):
+    """Runs `action` on another thread once the search is under way, which needs the GIL to be free."""
+    timer = threading.Timer(0.2, action)
+    solver.parameters.log_search_progress, solver.parameters.log_to_stdout = True, False
+    solver.log_callback = lambda _: timer.ident or timer.start()
+
+
+def test_another_thread_can_stop_the_search():
+    solver = clausal.CpSolver()
+    once_solving(solver, solver.stop_search)
+    assert solver.solve(endless()) in (cp_model.FEASIBLE, cp_model.UNKNOWN)
+    solver.stop_search()
+    assert solver.solve(production()[0]) == cp_model.OPTIMAL
+
+
+def test_ctrl_c_keeps_the_best_solution():
+    solver = clausal.CpSolver()
+    assert solver.solve(endless(), Callback(lambda _: _thread.interrupt_main())) == cp_model.FEASIBLE
+    assert solver.objective_value <= 700
+
+
+@pytest.mark.filterwarnings("error")
+def test_ctrl_c_raises_when_it_is_not_to_be_caught():
+    solver = clausal.CpSolver()
+    solver.parameters.catch_sigint_signal = False
+    once_solving(solver, _thread.interrupt_main)
+    with pytest.raises(KeyboardInterrupt):
+        solver.solve(endless())
+
+
+def test_the_time_limit_ends_the_search():
+    solver = clausal.CpSolver()
+    solver.parameters.max_time_in_seconds = 0.1
+    assert solver.solve(endless()) in (cp_model.FEASIBLE, cp_model.UNKNOWN)
