@@ -78,9 +78,10 @@ fn incremental_solves_agree_with_fresh_ones_and_with_brute_force() {
             let mut solver = IncrementalSolver::new(settings.options());
             for (model, candidates) in models.iter().zip(&candidates) {
                 let (kept, fresh) = (solver.solve(model), clausal::solve(model, &settings.options()));
-                prop_assert_eq!(kept.status(), fresh.status(), "{}", kept.solution_info);
-                prop_assert!((kept.objective_value - fresh.objective_value).abs() < judge::TOLERANCE);
+                judge(model, settings, candidates, &fresh)?;
                 judge(model, settings, candidates, &kept)?;
+                prop_assert_eq!(kept.status(), fresh.status());
+                prop_assert!((kept.objective_value - fresh.objective_value).abs() < judge::TOLERANCE);
             }
         }
         Ok(())
