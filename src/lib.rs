@@ -43,3 +43,8 @@ pub(crate) fn tune(name: &'static str, default: i128) -> i128 {
     });
     VALUES.iter().find(|entry| entry.0 == name).map_or(default, |entry| entry.1)
 }
+
+/// Runs the manual's snippets as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;
