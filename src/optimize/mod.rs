@@ -102,8 +102,11 @@ fn prepare(worker: &mut Worker) -> Result<Option<Models>, Abort> {
         hint::submit_if_complete(board)?;
     }
     let keep = if is_enumerating { Keep::All } else { worker.keep() };
-    let Some(plain) = worker.presolve(restricted(board, compile::assumed(board.problem)).into(), keep)?
-    else {
+    let mut model = restricted(board, compile::assumed(board.problem));
+    if options.presolve {
+        presolve::add_fleet_bounds(&mut model);
+    }
+    let Some(plain) = worker.presolve(model.into(), keep)? else {
         board.refute("presolve");
         return Ok(None);
     };

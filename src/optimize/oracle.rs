@@ -57,7 +57,7 @@ impl Oracle {
         board.enter(Phase::Encode);
         let started = Instant::now();
         let mut settings = worker.settings;
-        let (encoder, plan) = loop {
+        let (mut encoder, plan) = loop {
             let plan = Plan::new(&model.domains, &model.constraints, model.objective.as_ref(), &settings);
             let limit = worker.affordable_clauses().min(recipe.most_clauses.unwrap_or(usize::MAX));
             let mut encoder = Encoder::new(settings, Sink::new(limit, worker.interrupt.clone()));
@@ -76,6 +76,7 @@ impl Oracle {
                 (Err(halted), _) => return Err(halted.into()),
             }
         };
+        encoder.sink.set_limits(worker.affordable_clauses(), worker.interrupt.clone());
         board.update(|findings| findings.statistics.encode_time += started.elapsed());
         if !recipe.is_quiet {
             if plan.too_wide > 0 {

@@ -5,14 +5,17 @@
 
 use rustc_hash::FxHashMap;
 
-use super::precedences::as_difference;
 use crate::arithmetic::{Int, ceil_div};
 use crate::model::{Circuit, Constraint, Domain, Expr, Kind, Literal, Model, Var};
 
 /// For a literal, the precedences `earlier + distance <= later` that it enforces.
 type Steps = FxHashMap<Literal, Vec<(Var, Int, Var)>>;
 
-pub(super) fn add_fleet_bounds(model: &mut Model) {
+/// How many kinds of load, such as weight and time, are tried.
+const DIMENSIONS: usize = 3;
+
+/// Reads the model as the user wrote it, because presolve blurs the pattern.
+pub(crate) fn add_fleet_bounds(model: &mut Model) {
     let routes = model.constraints.iter().filter_map(|constraint| match &constraint.kind {
         Kind::Circuit(circuit) if circuit.has_depot && constraint.enforcement.is_empty() => Some(circuit),
         _ => None,
@@ -23,13 +26,20 @@ pub(super) fn add_fleet_bounds(model: &mut Model) {
     }
     let mut steps = Steps::default();
     for constraint in &model.constraints {
-        if let (&[literal], Some(step)) = (&constraint.enforcement[..], as_difference(&constraint.kind)) {
-            steps.entry(literal).or_default().push(step);
+        if let (&[literal], Kind::Linear(expr, allowed)) = (&constraint.enforcement[..], &constraint.kind)
+            && let [(first, 1), (second, -1)] | [(second, -1), (first, 1)] = expr.terms[..]
+            && !allowed.is_empty()
+        {
+            let both =
+                [(first, expr.offset - allowed.max(), second), (second, allowed.min() - expr.offset, first)];
+            steps.entry(literal).or_default().extend(both.into_iter().filter(|step| step.1 >= 0));
         }
     }
     let mut bounds = Vec::new();
     for circuit in routes {
-        let Some(fleet) = least_fleet(circuit, &steps, &model.domains).filter(|&fleet| fleet > 1) else {
+        let fleets =
+            (0..DIMENSIONS).filter_map(|dimension| least_fleet(circuit, &steps, dimension, &model.domains));
+        let Some(fleet) = fleets.max().filter(|&fleet| fleet > 1) else {
             continue;
         };
         for is_leaving in [true, false] {
@@ -42,8 +52,8 @@ pub(super) fn add_fleet_bounds(model: &mut Model) {
     model.constraints.extend(bounds);
 }
 
-/// Takes the first step of each arc to be its load's. Any choice that is consistent gives a true bound.
-fn least_fleet(circuit: &Circuit, steps: &Steps, domains: &[Domain]) -> Option<Int> {
+/// Takes step number `dimension` of an arc to be its load's. Any choice that is consistent gives a true bound.
+fn least_fleet(circuit: &Circuit, steps: &Steps, dimension: usize, domains: &[Domain]) -> Option<Int> {
     let mut loads: Vec<Option<Var>> = vec![None; circuit.node_count];
     let mut demands = vec![Domain::INFINITY; circuit.node_count];
     let mut plain_arcs = Vec::new();
@@ -52,7 +62,12 @@ fn least_fleet(circuit: &Circuit, steps: &Steps, domains: &[Domain]) -> Option<I
             loads[arc.tail].is_none_or(|load| load == earlier)
                 && loads[arc.head].is_none_or(|load| load == later)
         };
-        match steps.get(&arc.literal).into_iter().flatten().find(fits) {
+        let is_first = loads[arc.tail].is_none() && loads[arc.head].is_none();
+        match steps.get(&arc.literal).into_iter().flatten().filter(fits).nth(if is_first {
+            dimension
+        } else {
+            0
+        }) {
             Some(&(earlier, distance, later)) => {
                 (loads[arc.tail], loads[arc.head]) = (Some(earlier), Some(later));
                 demands[arc.head] = demands[arc.head].min(distance);
@@ -61,7 +76,6 @@ fn least_fleet(circuit: &Circuit, steps: &Steps, domains: &[Domain]) -> Option<I
         }
     }
     let capacity = loads.iter().flatten().map(|load| domains[load.index()].max()).max()?;
-    let mut alone = 0;
     for arc in plain_arcs {
         let (earlier, later) = (loads[arc.tail]?, loads[arc.head]?);
         demands[arc.head] =
@@ -75,6 +89,6 @@ fn least_fleet(circuit: &Circuit, steps: &Steps, domains: &[Domain]) -> Option<I
         return None;
     }
     circuit.arcs.iter().filter(|arc| arc.tail == arc.head).for_each(|arc| demands[arc.tail] = 0);
-    let total: Int = demands[1..].iter().inspect(|&&demand| alone += Int::from(2 * demand > capacity)).sum();
-    Some(ceil_div(total, capacity).max(alone))
+    let bulky = demands[1..].iter().filter(|&&demand| 2 * demand > capacity).count();
+    Some(ceil_div(demands[1..].iter().sum(), capacity).max(bulky as Int))
 }

@@ -18,6 +18,7 @@ mod rewrite;
 mod symmetry;
 
 pub(crate) use self::energy::workloads;
+pub(crate) use self::fleet::add_fleet_bounds;
 pub(crate) use self::recovery::Recovery;
 pub(crate) use self::relaxation::{Allowance, relax};
 pub(crate) use self::symmetry::break_symmetry;
@@ -91,7 +92,6 @@ pub(crate) fn add_implied(model: &mut Model) {
     cliques::merge_exclusions(model);
     energy::add_projections(model);
     cliques::add_machines(model);
-    fleet::add_fleet_bounds(model);
 }
 
 struct Presolver<'a> {

@@ -21,14 +21,10 @@ struct Node {
 
 /// Reads a constraint as `earlier + distance <= later`.
 pub(super) fn as_precedence(constraint: &Constraint) -> Option<(Var, Int, Var)> {
-    as_difference(&constraint.kind).filter(|_| constraint.enforcement.is_empty())
-}
-
-/// The same for a constraint's body.
-pub(super) fn as_difference(kind: &Kind) -> Option<(Var, Int, Var)> {
-    let Kind::Linear(expr, allowed) = kind else { return None };
+    let Kind::Linear(expr, allowed) = &constraint.kind else { return None };
     let ([(first, 1), (second, -1)] | [(second, -1), (first, 1)]) = expr.terms[..] else { return None };
     match allowed.ranges() {
+        _ if !constraint.enforcement.is_empty() => None,
         &[(low, high)] if low == -Domain::INFINITY => Some((first, expr.offset - high, second)),
         &[(low, Domain::INFINITY)] => Some((second, low - expr.offset, first)),
         _ => None,

@@ -34,6 +34,8 @@ struct State {
     next_parse: usize,
     /// Bytes that varisat's buffer will send again, because we unwound instead of accepting them.
     repeated: usize,
+    /// An error was returned. varisat's buffer then sends its bytes again, which would parse as nonsense.
+    has_failed: bool,
     conflicts: u64,
     units: Vec<varisat::Lit>,
     /// The budget of the running search, and the conflict count when it began.
@@ -92,6 +94,9 @@ impl State {
 impl Write for Monitor {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let state = &mut *self.0.borrow_mut();
+        if state.has_failed {
+            return Err(io::Error::other("out of budget"));
+        }
         state.unparsed.extend_from_slice(&bytes[std::mem::take(&mut state.repeated)..]);
         let is_in_conflict = state.unparsed.len() >= state.next_parse && state.parse();
         let Some((budget, start)) = &state.running else { return Ok(bytes.len()) };
@@ -104,6 +109,7 @@ impl Write for Monitor {
             std::panic::resume_unwind(Box::new(Paused));
         }
         if is_interrupted || (is_spent && !CAN_PAUSE) {
+            state.has_failed = true;
             return Err(io::Error::other("out of budget"));
         }
         Ok(bytes.len())
