@@ -30,7 +30,7 @@ struct CommandLine {
 #[derive(Subcommand)]
 enum Command {
     /// Solve a model
-    Solve(solve::Arguments),
+    Solve(Box<solve::Arguments>),
     /// Check that a model is valid, and that a response's solutions satisfy it
     Check(check::Arguments),
     /// Write a model as CNF or WCNF for another solver
