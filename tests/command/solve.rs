@@ -94,6 +94,8 @@ fn an_unreadable_model_gets_a_message_alone() {
 
 #[test]
 fn a_wrong_call_exits_with_2() {
+    run(&["solve", KNAPSACK, "--backend=splr", "--external=kissat {}"])
+        .assert_fails(2, "cannot be used with");
     run(&["solve"]).assert_fails(2, "<MODEL>");
     run(&["solve", KNAPSACK, "--time-limit", "-1"]).assert_fails(2, "0 or more");
     run(&["solve", KNAPSACK, "--params", "num_wokers:1"]).assert_fails(2, r#"did you mean "num_workers"?"#);
