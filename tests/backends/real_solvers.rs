@@ -36,10 +36,17 @@ fn edge_models_keep_their_feasibility_through_cadical() {
 fn small_edge_models_keep_their_optima_through_rc2() {
     if is_installed("rc2.py") {
         for edge in edges().iter().filter(|edge| !edge.name.starts_with("huge-")) {
-            let Some(optimum) = edge.objective else { continue };
-            let response = through(&["rc2.py", "-vv"], &edge.model, Dialect::Wcnf).expect(&edge.name);
-            assert_eq!(response.status(), CpSolverStatus::Optimal, "{}", edge.name);
-            assert!((response.objective_value - optimum).abs() < 1e-6, "{}", edge.name);
+            if edge.model.objective.is_some() || edge.model.floating_point_objective.is_some() {
+                let response = through(&["rc2.py", "-vv"], &edge.model, Dialect::Wcnf).expect(&edge.name);
+                let status =
+                    if edge.is_feasible { CpSolverStatus::Optimal } else { CpSolverStatus::Infeasible };
+                assert_eq!(response.status(), status, "{}", edge.name);
+                assert!(
+                    (response.objective_value - edge.objective.unwrap_or(0.0)).abs() < 1e-6,
+                    "{}",
+                    edge.name
+                );
+            }
         }
     }
 }

@@ -24,7 +24,8 @@ impl BackendFactory for Splr {
     }
 
     fn bytes_per_clause(&self) -> usize {
-        400
+        // About 200, and more while a copy works under assumptions.
+        300
     }
 }
 
