@@ -93,7 +93,7 @@ impl Comparison {
             && self.ranges.len() == 1
             && total.saturating_mul(total) < LARGEST_FORCED
         {
-            return self.by_totalizer(sink, total);
+            return self.by_totalizer(sink);
         }
         // Heavy terms first keep the diagram narrow. The term with the most values needs no partial sum after it.
         self.parts.sort_by_key(|part| (part.values().len(), std::cmp::Reverse(part.max())));
@@ -140,10 +140,10 @@ impl Comparison {
         Ok(true)
     }
 
-    fn by_totalizer(&self, sink: &mut Sink, total: Int) -> Result<&'static str, Halt> {
+    fn by_totalizer(&self, sink: &mut Sink) -> Result<&'static str, Halt> {
         let units = self.parts.iter().flat_map(|part| (1..=part.max()).map(|value| part.at_least(value)));
         let units: Vec<Lit> = units.collect();
-        let (low, high) = self.ranges[0];
+        let ((low, high), total) = (self.ranges[0], units.len() as Int);
         for (value, most) in [(true, high), (false, total - low)] {
             let inputs: Vec<Lit> = units.iter().map(|lit| lit.is(value)).collect();
             let exceeded = Totalizer::new(&inputs).at_least(sink, most.min(total) as usize + 1)?;

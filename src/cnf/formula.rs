@@ -37,10 +37,6 @@ impl Formula {
         self.lengths.len()
     }
 
-    pub fn literal_count(&self) -> usize {
-        self.literals.len()
-    }
-
     pub fn clauses(&self) -> impl Iterator<Item = &[Lit]> {
         let mut rest = self.literals.as_slice();
         self.lengths.iter().map(move |&length| {

@@ -48,7 +48,7 @@ fn guess(worker: &mut Worker, Reduced { model, recovery }: &Reduced, noise: f64)
     let propagator =
         Propagator::new(model.domains.clone(), &model.constraints, Effort::Light, &board.interrupt);
     let objective = model.objective.clone().unwrap_or_default();
-    let step_limit = 2000 * propagator.size() + 100_000;
+    let step_limit = (2000 * propagator.size() + 100_000).min(40_000_000 + 30 * propagator.size());
     let failures_left = 100 + model.domains.len();
     let mut dive = Dive {
         model,
@@ -56,7 +56,7 @@ fn guess(worker: &mut Worker, Reduced { model, recovery }: &Reduced, noise: f64)
         propagator,
         noise,
         random: worker.random.fork(),
-        step_limit: step_limit.min(300_000_000),
+        step_limit,
         failures_left,
         worker,
     };
