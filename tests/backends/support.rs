@@ -55,7 +55,9 @@ pub fn is_installed(program: &str) -> bool {
         assert!(std::env::var_os("CLAUSAL_REQUIRE_SOLVERS").is_none(), "{program} is not installed");
         // Unlike `eprintln!`, this is not captured.
         let test = std::thread::current().name().unwrap_or_default().to_owned();
-        writeln!(std::io::stderr(), "SKIPPED {test}: {program} is not installed").unwrap();
+        std::io::stderr()
+            .write_all(format!("SKIPPED {test}: {program} is not installed\n").as_bytes())
+            .unwrap();
     }
     is_found
 }

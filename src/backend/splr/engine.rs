@@ -3,7 +3,7 @@
 //! splr first looks at its timeout after a fixed number of learned clauses. With the timeout always expired, each
 //! call is a slice of just that length. splr then never reaches its own work between stages, so we ask for it here.
 
-use splr::assign::{AssignIF, PropagateIF, VarManipulateIF, VarSelectIF};
+use splr::assign::{PropagateIF, VarManipulateIF, VarSelectIF};
 use splr::cdb::{ClauseDBIF, ClauseIF, ReductionType};
 use splr::solver::{RestartIF, SolverEvent, StageManager};
 use splr::state::Stat;
