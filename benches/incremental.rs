@@ -6,14 +6,16 @@ use clausal::{IncrementalSolver, Options};
 use criterion::{Criterion, SamplingMode};
 use fastrand::Rng;
 
+const SIZE: usize = 10;
 const QUERIES: usize = 30;
 
 /// A random job shop that must end by `deadline`, and the tasks of each machine.
-fn job_shop(rng: &mut Rng, size: usize, deadline: i64) -> (CpModel, Vec<Vec<IntervalVar>>) {
+fn job_shop(deadline: i64) -> (CpModel, Vec<Vec<IntervalVar>>) {
+    let mut rng = Rng::with_seed(1);
     let mut model = CpModel::new();
-    let mut machines = vec![Vec::new(); size];
-    for _ in 0..size {
-        let mut route: Vec<_> = (0..size).collect();
+    let mut machines = vec![Vec::new(); SIZE];
+    for _ in 0..SIZE {
+        let mut route: Vec<_> = (0..SIZE).collect();
         rng.shuffle(&mut route);
         let mut ready = LinearExpr::from(0);
         for machine in route {
@@ -31,6 +33,14 @@ fn job_shop(rng: &mut Rng, size: usize, deadline: i64) -> (CpModel, Vec<Vec<Inte
     (model, machines)
 }
 
+/// The job shop with a little more time than it needs, where queries are hardest.
+fn tight_job_shop() -> (CpModel, Vec<Vec<IntervalVar>>) {
+    let is_met = |&deadline: &i64| {
+        clausal::solve(&job_shop(deadline).0, &Options::new().workers(1)).status() == CpSolverStatus::Optimal
+    };
+    job_shop((200..).step_by(5).find(is_met).expect("some deadline is long enough") + 5)
+}
+
 /// A literal that puts one random task before another on the same machine.
 fn random_order(model: &mut CpModel, machines: &[Vec<IntervalVar>], rng: &mut Rng) -> BoolVar {
     let mut tasks = machines[rng.usize(..machines.len())].clone();
@@ -43,7 +53,7 @@ fn random_order(model: &mut CpModel, machines: &[Vec<IntervalVar>], rng: &mut Rn
 /// Each query asks whether three more orders can be met.
 fn what_if() -> Vec<CpModel> {
     let mut rng = Rng::with_seed(1);
-    let (mut model, machines) = job_shop(&mut rng, 10, 260);
+    let (mut model, machines) = tight_job_shop();
     let query = |_| {
         let orders = [(); 3].map(|()| random_order(&mut model, &machines, &mut rng));
         model.clear_assumptions();
@@ -55,8 +65,7 @@ fn what_if() -> Vec<CpModel> {
 
 /// Each query asks how early another task can end.
 fn changing_objective() -> Vec<CpModel> {
-    let mut rng = Rng::with_seed(1);
-    let (mut model, machines) = job_shop(&mut rng, 10, 260);
+    let (mut model, machines) = tight_job_shop();
     let query = |task: &IntervalVar| {
         model.minimize(task.end());
         model.clone()
@@ -76,12 +85,7 @@ fn main() {
             let mut solver = IncrementalSolver::new(options.clone());
             queries.iter().map(|query| answer(solver.solve(query))).collect::<Vec<_>>()
         };
-        let answers = incremental();
-        assert_eq!(answers, fresh());
-        assert!(
-            answers.iter().any(|answer| answer.0 == CpSolverStatus::Optimal),
-            "the deadline is too tight"
-        );
+        assert_eq!(incremental(), fresh());
 
         let mut group = criterion.benchmark_group(name);
         group.sampling_mode(SamplingMode::Flat).sample_size(10);
