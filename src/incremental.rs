@@ -152,7 +152,8 @@ impl Memory {
         let earlier = (0..).map(Var).zip(self.last_solution.iter().copied());
         let guide: Vec<(Var, i64)> =
             earlier.chain(wishes(board)).map(|(var, value)| (self.names[var.index()], value)).collect();
-        let mut descent = Descent::new(false, 0).retractable([&switches[..], &assumptions].concat());
+        let mut descent =
+            Descent::new(false, 0, GUIDED_TICKS).retractable([&switches[..], &assumptions].concat());
         let mut is_guided = !guide.is_empty();
         self.oracle.follow(worker, guide)?;
         while let (floor, ceiling) = board.window()

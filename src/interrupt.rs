@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use crate::memory::MemoryWatch;
 
@@ -59,8 +59,9 @@ impl Interrupt {
 
     /// Whether to give up now. Costs about as much as reading the clock.
     pub fn is_raised(&self) -> bool {
+        let margin = self.memory.as_ref().map_or(Duration::ZERO, |watch| watch.time_to_free());
         self.handles.iter().any(CancelHandle::is_cancelled)
-            || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+            || self.deadline.is_some_and(|deadline| Instant::now() + margin >= deadline)
             || self.memory.as_ref().is_some_and(|watch| watch.is_exceeded())
     }
 }

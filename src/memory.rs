@@ -3,9 +3,11 @@
 //! Formulas are budgeted by estimate before they are built. What solvers learn afterwards cannot be
 //! foreseen, so the resident size is watched as well, where the system reports it.
 
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::time::Instant;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::{Duration, Instant};
 
+const BYTES_FREED_IN_NO_TIME: u64 = 300 << 20;
+const NANOSECONDS_TO_FREE_A_BYTE: u64 = 1;
 const MILLISECONDS_BETWEEN_READINGS: u64 = 10;
 
 #[derive(Debug)]
@@ -15,7 +17,8 @@ pub(crate) struct MemoryWatch {
     baseline: u64,
     started: Instant,
     next_reading: AtomicU64,
-    exceeded: AtomicBool,
+    /// The highest reading, less the baseline.
+    peak: AtomicU64,
     /// Estimated bytes of the formulas that are loaded.
     held: AtomicU64,
 }
@@ -27,7 +30,7 @@ impl MemoryWatch {
             baseline: resident_bytes(),
             started: Instant::now(),
             next_reading: AtomicU64::new(MILLISECONDS_BETWEEN_READINGS),
-            exceeded: AtomicBool::new(false),
+            peak: AtomicU64::new(0),
             held: AtomicU64::new(0),
         }
     }
@@ -36,14 +39,21 @@ impl MemoryWatch {
         let now = self.started.elapsed().as_millis() as u64;
         if now >= self.next_reading.load(Ordering::Relaxed) {
             self.next_reading.store(now + MILLISECONDS_BETWEEN_READINGS, Ordering::Relaxed);
-            self.exceeded
-                .fetch_or(resident_bytes().saturating_sub(self.baseline) > self.limit, Ordering::Relaxed);
+            self.peak.fetch_max(resident_bytes().saturating_sub(self.baseline), Ordering::Relaxed);
         }
         self.was_exceeded()
     }
 
     pub fn was_exceeded(&self) -> bool {
-        self.exceeded.load(Ordering::Relaxed)
+        self.peak.load(Ordering::Relaxed) > self.limit
+    }
+
+    /// How much earlier than its deadline a solve must stop, to have freed its memory soon after it.
+    pub fn time_to_free(&self) -> Duration {
+        Duration::from_nanos(
+            self.peak.load(Ordering::Relaxed).saturating_sub(BYTES_FREED_IN_NO_TIME)
+                * NANOSECONDS_TO_FREE_A_BYTE,
+        )
     }
 
     /// Bytes left for formulas. The rest of the limit is for the models and for learned clauses.

@@ -19,8 +19,6 @@ pub(crate) struct Plan {
     pub(super) pairs: Int,
     /// Variables too wide for the order encoding that was asked for.
     pub too_wide: usize,
-    /// Whether the formula will mostly compare bounds.
-    pub is_scheduling: bool,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -43,7 +41,6 @@ struct Survey<'a> {
     usage: Vec<Usage>,
     groups: Partition,
     pairs: Int,
-    tasks: usize,
 }
 
 impl Plan {
@@ -60,7 +57,6 @@ impl Plan {
             usage: vec![Usage::default(); domains.len()],
             groups: Partition::new(domains.len()),
             pairs: 0,
-            tasks: 0,
         };
         constraints.iter().for_each(|constraint| survey.constraint(&constraint.kind));
         if let Some(objective) = objective {
@@ -72,9 +68,20 @@ impl Plan {
             }
             _ => 0,
         };
-        let is_scheduling =
-            (survey.tasks > 0 || survey.pairs > 0) && !survey.usage.iter().any(|usage| usage.valued);
-        Self { pairs: survey.pairs, too_wide, is_scheduling, layouts: survey.layouts() }
+        Self { pairs: survey.pairs, too_wide, layouts: survey.layouts() }
+    }
+
+    /// Whether the formula will mostly compare bounds, and not values.
+    pub fn is_scheduling(constraints: &[Constraint]) -> bool {
+        let kinds = || constraints.iter().map(|constraint| &constraint.kind);
+        kinds()
+            .any(|kind| matches!(kind, Kind::NoOverlap(_) | Kind::NoOverlap2d { .. } | Kind::Cumulative(_)))
+            && !kinds().any(|kind| {
+                matches!(
+                    kind,
+                    Kind::AllDifferent(_) | Kind::Inverse { .. } | Kind::Table(_) | Kind::Automaton(_)
+                )
+            })
     }
 }
 
@@ -182,7 +189,7 @@ impl Survey<'_> {
             }
             Kind::Cumulative(cumulative) => {
                 let intervals = cumulative.tasks.iter().map(|task| &task.interval);
-                self.tasks += cumulative.tasks.len();
+
                 self.meet(cumulative.tasks.iter().map(|task| &task.demand).chain([&cumulative.capacity]), 1);
                 if prefers_time_points(cumulative, self.domains, self.settings) {
                     self.intervals(intervals.clone(), 1);

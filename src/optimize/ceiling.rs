@@ -4,7 +4,7 @@ use super::{Abort, Worker};
 use crate::arithmetic::Int;
 use crate::compile;
 use crate::model::{Constraint, Domain, Kind, Model};
-use crate::presolve::{self, Allowance, Reduced};
+use crate::presolve::{self, Allowance, Reduced, Relaxation};
 use crate::propagate::{Effort, Propagator};
 
 /// Steps of propagation that the first bound may take.
@@ -13,7 +13,11 @@ const BOUNDING_STEPS: u64 = 20_000_000;
 /// Bisects for the least objective that propagation cannot refute.
 pub(super) fn bound_by_propagation(worker: &mut Worker, model: &Model) {
     let board = worker.board;
-    let Some(objective) = model.objective.as_ref().filter(|_| board.options.presolve) else { return };
+    let Some(objective) = &model.objective else { return };
+    if objective.terms.len() > 1 {
+        board.raise_bound(objective.min(&model.domains), "propagation");
+        return;
+    }
     let mut propagator =
         Propagator::new(model.domains.clone(), &model.constraints, Effort::Full, &board.interrupt);
     if propagator.run().is_err() {
@@ -22,11 +26,7 @@ pub(super) fn bound_by_propagation(worker: &mut Worker, model: &Model) {
     let (floor, ceiling) = board.window();
     let (mut low, mut high) =
         (floor.max(propagator.store.min(objective)), ceiling.min(propagator.store.max(objective)) + 1);
-    while objective.terms.len() == 1
-        && low < high
-        && propagator.store.steps < BOUNDING_STEPS
-        && !board.interrupt.is_raised()
-    {
+    while low < high && propagator.store.steps < BOUNDING_STEPS && !board.interrupt.is_raised() {
         let middle = low + (high - low) / 2;
         match propagator.peek(|store| store.at_most(objective, middle), |_| ()) {
             Ok(()) => high = middle,
@@ -41,13 +41,12 @@ pub(super) fn bound_by_propagation(worker: &mut Worker, model: &Model) {
 pub(super) fn bound_by_relaxation(worker: &mut Worker, model: &Model) {
     let board = worker.board;
     let (floor, ceiling) = board.window();
-    if !board.options.presolve
-        || floor > ceiling
-        || model.objective.as_ref().is_none_or(|objective| objective.terms.len() < 2)
-    {
+    if floor > ceiling || model.objective.as_ref().is_none_or(|objective| objective.terms.len() < 2) {
         return;
     }
-    if let Some(bound) = relax(worker, &mut model.clone(), ceiling, BOUNDING_STEPS / 2) {
+    if let Some(bound) =
+        relax(worker, model, ceiling, BOUNDING_STEPS / 2).map(|relaxation| relaxation.bound())
+    {
         let is_strong = board.options.miniature
             || board.best().is_none() && bound > floor
             || 5 * (bound - floor) > 2 * (ceiling - floor);
@@ -56,11 +55,11 @@ pub(super) fn bound_by_relaxation(worker: &mut Worker, model: &Model) {
     }
 }
 
-fn relax(worker: &mut Worker, model: &mut Model, ceiling: Int, limit: u64) -> Option<Int> {
+fn relax(worker: &mut Worker, model: &Model, ceiling: Int, limit: u64) -> Option<Relaxation> {
     let mut allowance = Allowance { steps: 0, limit, interrupt: &worker.interrupt };
-    let bound = presolve::relax(model, ceiling, &mut allowance);
+    let relaxation = Relaxation::new(model, ceiling, &mut allowance);
     worker.charge_steps(allowance.steps);
-    bound
+    relaxation
 }
 
 /// The model presolved for solutions whose objective is at most `ceiling`, or `None` if there are none.
@@ -75,8 +74,10 @@ pub(super) fn narrow(
     let Some(mut reduced) = worker.presolve(reduced, worker.keep())? else { return Ok(None) };
     if worker.board.update(|findings| findings.is_relaxation_strong) {
         let restated = take_restated_ceiling(&mut reduced.model, ceiling);
-        if relax(worker, &mut reduced.model, ceiling, steps).is_some_and(|bound| bound > ceiling) {
-            return Ok(None);
+        match relax(worker, &reduced.model, ceiling, steps) {
+            Some(relaxation) if relaxation.bound() > ceiling => return Ok(None),
+            Some(relaxation) => relaxation.add_consequences(&mut reduced.model, ceiling),
+            None => {}
         }
         reduced.model.constraints.extend(restated);
         return worker.presolve(reduced, worker.keep());

@@ -11,6 +11,9 @@ pub(crate) struct Descent {
     assumed: Option<Vec<Lit>>,
     /// How far below the ceiling the linear search aims. It grows while solutions come easily.
     stride: Int,
+    /// Ticks that a long step may take before it is shortened, and those that it has taken.
+    patience: u64,
+    waited: u64,
     /// A number that is at least the objective, when that has many terms.
     counter: Option<Number>,
     posted_ceiling: Option<Int>,
@@ -18,8 +21,17 @@ pub(crate) struct Descent {
 }
 
 impl Descent {
-    pub fn new(bisects: bool, stride: Int) -> Self {
-        Self { bisects, assumed: None, stride, counter: None, posted_ceiling: None, target: None }
+    pub fn new(bisects: bool, stride: Int, patience: u64) -> Self {
+        Self {
+            bisects,
+            assumed: None,
+            stride,
+            patience,
+            waited: 0,
+            counter: None,
+            posted_ceiling: None,
+            target: None,
+        }
     }
 
     /// A search under `assumptions` that adds no clause about the objective's value.
@@ -84,20 +96,28 @@ impl Minimiser for Descent {
             self.target = Some((target, aim));
             assumptions.extend((aim != Lit::TRUE).then_some(aim));
         }
-        Ok(match oracle.solve(worker, &assumptions, ticks)? {
-            Answer::Solution(values) => {
-                self.stride = 2 * self.stride + 1;
-                Finding::Solution(values)
-            }
-            Answer::Core(core) if aim != Lit::TRUE && core.contains(&aim) => {
-                self.stride /= 4;
-                Finding::Bound(target + 1)
-            }
+        let is_long_step = !self.bisects && target < highest;
+        let started = worker.ticks();
+        let answer = oracle.solve(
+            worker,
+            &assumptions,
+            if is_long_step { ticks.min(self.patience) } else { ticks },
+        )?;
+        self.waited += worker.ticks() - started;
+        if matches!(answer, Answer::Unknown) && self.waited < self.patience {
+            return Ok(Finding::Nothing);
+        }
+        let was_quick = std::mem::take(&mut self.waited) < self.patience;
+        self.stride = match answer {
+            Answer::Solution(_) if was_quick || !worker.backend.is_incremental() => 2 * self.stride + 1,
+            Answer::Solution(_) => self.stride,
+            _ => (highest - target) / 3,
+        };
+        Ok(match answer {
+            Answer::Solution(values) => Finding::Solution(values),
+            Answer::Core(core) if aim != Lit::TRUE && core.contains(&aim) => Finding::Bound(target + 1),
             Answer::Core(_) => Finding::Bound(ceiling + 1),
-            Answer::Unknown => {
-                self.stride /= 4;
-                Finding::Nothing
-            }
+            Answer::Unknown => Finding::Nothing,
         })
     }
 }

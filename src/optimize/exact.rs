@@ -22,9 +22,9 @@ pub(super) enum Method {
 }
 
 impl Method {
-    pub fn minimiser(self, stride: Int) -> Box<dyn Minimiser> {
+    pub fn minimiser(self, stride: Int, patience: u64) -> Box<dyn Minimiser> {
         match self {
-            Self::Linear | Self::Binary => Box::new(Descent::new(self == Self::Binary, stride)),
+            Self::Linear | Self::Binary => Box::new(Descent::new(self == Self::Binary, stride, patience)),
             Self::Cores => Box::new(Cores::default()),
         }
     }
@@ -91,13 +91,13 @@ impl<'a> Exact<'a> {
         };
         // The first solutions are seldom close to the best, so the first steps from them can be long.
         let stride = if self.compilations == 0 && worker.board.best().is_some() {
-            (ceiling - worker.board.window().0) / 16
+            (ceiling - worker.board.window().0) / crate::tune("FIRST", 8)
         } else {
             0
         };
         self.compilations += 1;
-        let (minimiser, cost) =
-            (self.method.minimiser(stride), worker.ticks() - started + oracle.loading_ticks());
+        let cost = worker.ticks() - started + oracle.loading_ticks();
+        let minimiser = self.method.minimiser(stride, crate::tune("STEP", 50) as u64 * MILLISECOND + cost);
         self.running = Some(Running {
             oracle,
             minimiser,

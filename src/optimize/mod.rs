@@ -116,26 +116,34 @@ fn prepare(worker: &mut Worker) -> Result<Option<Models>, Abort> {
     if is_enumerating {
         return enumerate::enumerate(worker, plain).map(|()| None);
     }
-    let mut strengthened = plain.clone();
+    hint::complete(worker, &plain)?;
+    guess::first(worker, &plain)?;
+    worker.poll()?;
+    // With nothing to improve, no neighbourhood will need the plain model.
+    let (plain, mut strengthened) =
+        if plain.model.objective.is_some() { (plain.clone(), plain) } else { (Reduced::default(), plain) };
     if options.presolve {
-        if options.break_symmetry && crate::tune("SYM", 1) > 0 && keep == Keep::Best {
-            let count = presolve::break_symmetry(
-                &mut strengthened.model,
-                &board.problem.symmetries,
-                &board.interrupt,
-            );
-            if count > 0 {
-                board.note(|| format!("broke {count} symmetries"));
-            }
-        }
-        presolve::add_implied(&mut strengthened.model);
+        strengthen(worker, &mut strengthened.model)?;
     }
-    let models = Models { plain, strengthened };
-    hint::complete(worker, &models.plain)?;
-    guess::first(worker, &models.plain)?;
-    ceiling::bound_by_propagation(worker, &models.strengthened.model);
-    ceiling::bound_by_relaxation(worker, &models.strengthened.model);
-    Ok(Some(models))
+    Ok(Some(Models { plain, strengthened }))
+}
+
+fn strengthen(worker: &mut Worker, model: &mut Model) -> Result<(), Abort> {
+    let board = worker.board;
+    worker.poll()?;
+    if board.options.break_symmetry && crate::tune("SYM", 1) > 0 && worker.keep() == Keep::Best {
+        let count = presolve::break_symmetry(model, &board.problem.symmetries, &board.interrupt);
+        if count > 0 {
+            board.note(|| format!("broke {count} symmetries"));
+        }
+    }
+    worker.poll()?;
+    presolve::add_implied(model);
+    worker.poll()?;
+    ceiling::bound_by_propagation(worker, model);
+    worker.poll()?;
+    ceiling::bound_by_relaxation(worker, model);
+    worker.poll()
 }
 
 /// The model with its hint as constraints, if the user asked for that.

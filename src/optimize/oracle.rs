@@ -95,8 +95,11 @@ impl Oracle {
                 )
             });
         }
-        let profile =
-            recipe.profile.unwrap_or(if plan.is_scheduling { Profile::Lean } else { Profile::General });
+        let profile = recipe.profile.unwrap_or(if Plan::is_scheduling(&model.constraints) {
+            Profile::Lean
+        } else {
+            Profile::General
+        });
         Ok(Self::with_encoder(worker, encoder, reduced, profile))
     }
 

@@ -24,10 +24,11 @@ pub(super) fn run<'a>(board: &'a Board<'a>, models: &Models) {
         0 => thread::available_parallelism().map_or(1, NonZero::get),
         count => count.min(MOST_WORKERS),
     };
+    let is_scheduling = Plan::is_scheduling(&models.strengthened.model.constraints);
     let work = |index: usize| {
         Worker::run(board, index, |worker| {
             diversify(worker, index);
-            let players = line_up(worker, models, index, count);
+            let players = line_up(worker, models, is_scheduling, index, count);
             play(worker, players)
         });
     };
@@ -65,9 +66,14 @@ fn diversify(worker: &mut Worker, index: usize) {
     }
 }
 
-fn line_up<'a>(worker: &Worker, models: &'a Models, index: usize, count: usize) -> Vec<Player<'a>> {
+fn line_up<'a>(
+    worker: &Worker,
+    models: &'a Models,
+    is_scheduling: bool,
+    index: usize,
+    count: usize,
+) -> Vec<Player<'a>> {
     let (options, model) = (worker.board.options, &models.strengthened.model);
-    let is_scheduling = Plan::new(&model.domains, &model.constraints, None, &worker.settings).is_scheduling;
     let usual = Recipe { is_quiet: index > 0, ..Recipe::default() };
     let other = Recipe {
         profile: Some(if is_scheduling { Profile::General } else { Profile::Hard }),

@@ -20,7 +20,7 @@ mod symmetry;
 pub(crate) use self::energy::workloads;
 pub(crate) use self::fleet::add_fleet_bounds;
 pub(crate) use self::recovery::Recovery;
-pub(crate) use self::relaxation::{Allowance, relax};
+pub(crate) use self::relaxation::{Allowance, Relaxation};
 pub(crate) use self::symmetry::break_symmetry;
 use crate::interrupt::Interrupt;
 use crate::model::{Constraint, Domain, Expr, Model};

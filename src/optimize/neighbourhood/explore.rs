@@ -60,7 +60,8 @@ pub(super) fn explore(
         let effort = effort.max(worker.ticks() - started);
         let mut deadline = worker.ticks() + effort;
         let mut floor = worker.board.window().0;
-        let mut minimiser = method.minimiser(if let Aim::Improve(stride) = aim { stride } else { 0 });
+        let mut minimiser =
+            method.minimiser(if let Aim::Improve(stride) = aim { stride } else { 0 }, effort / 2);
         while let Some(ticks) = deadline.checked_sub(worker.ticks()).filter(|_| floor <= ceiling) {
             match minimiser.advance(worker, &mut oracle, floor, ceiling, ticks)? {
                 Finding::Solution(values) => {

@@ -21,7 +21,7 @@ const LEVELS: Int = 60;
 const MOST_SUMMED_PENALTIES: usize = 3000;
 
 /// In every solution, `SCALE * objective` is at least `constant` plus the weighted penalties.
-struct Relaxation {
+pub(crate) struct Relaxation {
     constant: Int,
     /// Expressions that are never negative, with their positive weights.
     penalties: Vec<(Int, Expr)>,
@@ -42,17 +42,49 @@ impl Allowance<'_> {
     }
 }
 
-/// Returns a lower bound on the objective, and adds what follows for the solutions that are at most `ceiling`.
-pub(crate) fn relax(model: &mut Model, ceiling: Int, allowance: &mut Allowance) -> Option<Int> {
-    let objective = model.objective.as_ref().filter(|objective| is_moderate(objective, &model.domains))?;
-    let ceiling = ceiling.min(objective.max(&model.domains));
-    let relaxations = [tours::relax, rows::relax].map(|relax| relax(model, objective, ceiling, allowance));
-    let relaxation = relaxations.into_iter().flatten().max_by_key(|relaxation| relaxation.constant)?;
-    let gap = SCALE * ceiling - relaxation.constant;
-    if gap >= 0 {
-        add_consequences(model, &relaxation, gap);
+impl Relaxation {
+    /// The best that can be found within the allowance. Its bound is pursued no further than `ceiling`.
+    pub fn new(model: &Model, ceiling: Int, allowance: &mut Allowance) -> Option<Self> {
+        let objective =
+            model.objective.as_ref().filter(|objective| is_moderate(objective, &model.domains))?;
+        let ceiling = ceiling.min(objective.max(&model.domains));
+        let relaxations =
+            [tours::relax, rows::relax].map(|relax| relax(model, objective, ceiling, allowance));
+        relaxations.into_iter().flatten().max_by_key(|relaxation| relaxation.constant)
     }
-    Some(ceil_div(relaxation.constant, SCALE))
+
+    pub fn bound(&self) -> Int {
+        ceil_div(self.constant, SCALE)
+    }
+
+    /// Adds what holds for the solutions whose objective is at most `ceiling`, which is not below the bound.
+    pub fn add_consequences(&self, model: &mut Model, ceiling: Int) {
+        let gap = SCALE * ceiling - self.constant;
+        let unit = gap / crate::tune("LEVELS", LEVELS) + 1;
+        let (mut terms, mut offset) = (Vec::new(), 0);
+        for (weight, penalty) in &self.penalties {
+            let (most, allowed) = (penalty.max(&model.domains), gap / weight);
+            match penalty.as_affine() {
+                Some((var, sign)) => {
+                    let domain = &mut model.domains[var.index()];
+                    *domain = domain.intersection(&Domain::at_most(allowed).preimage(sign, penalty.offset));
+                    if allowed > 0 && *weight >= unit {
+                        terms.push((var, sign * (weight / unit)));
+                        offset += penalty.offset * (weight / unit);
+                    }
+                }
+                None if 4 * allowed <= most => model
+                    .constraints
+                    .push(Constraint::new(Kind::Linear(penalty.clone(), Domain::at_most(allowed)))),
+                None => {}
+            }
+        }
+        if terms.len() <= MOST_SUMMED_PENALTIES {
+            model
+                .constraints
+                .push(Constraint::new(Kind::Linear(Expr::new(terms, offset), Domain::at_most(gap / unit))));
+        }
+    }
 }
 
 fn is_moderate(expr: &Expr, domains: &[Domain]) -> bool {
@@ -62,33 +94,6 @@ fn is_moderate(expr: &Expr, domains: &[Domain]) -> bool {
             .saturating_mul(domains[var.index()].min().abs().max(domains[var.index()].max().abs()).max(1))
     };
     expr.terms.iter().map(magnitude).fold(expr.offset.abs(), Int::saturating_add) <= LARGEST
-}
-
-fn add_consequences(model: &mut Model, relaxation: &Relaxation, gap: Int) {
-    let unit = gap / crate::tune("LEVELS", LEVELS) + 1;
-    let (mut terms, mut offset) = (Vec::new(), 0);
-    for (weight, penalty) in &relaxation.penalties {
-        let (most, allowed) = (penalty.max(&model.domains), gap / weight);
-        match penalty.as_affine() {
-            Some((var, sign)) => {
-                let domain = &mut model.domains[var.index()];
-                *domain = domain.intersection(&Domain::at_most(allowed).preimage(sign, penalty.offset));
-                if allowed > 0 && *weight >= unit {
-                    terms.push((var, sign * (weight / unit)));
-                    offset += penalty.offset * (weight / unit);
-                }
-            }
-            None if 4 * allowed <= most => model
-                .constraints
-                .push(Constraint::new(Kind::Linear(penalty.clone(), Domain::at_most(allowed)))),
-            None => {}
-        }
-    }
-    if terms.len() <= MOST_SUMMED_PENALTIES {
-        model
-            .constraints
-            .push(Constraint::new(Kind::Linear(Expr::new(terms, offset), Domain::at_most(gap / unit))));
-    }
 }
 
 /// The least value of `weight * var`, and the penalty for leaving the bound that gives it.
