@@ -97,7 +97,8 @@ impl<'a> Exact<'a> {
         };
         self.compilations += 1;
         let cost = worker.ticks() - started + oracle.loading_ticks();
-        let minimiser = self.method.minimiser(stride, crate::tune("STEP", 50) as u64 * MILLISECOND + cost);
+        worker.compilation_ticks = Some(cost);
+        let minimiser = self.method.minimiser(stride, crate::tune("STEP", 120) as u64 * MILLISECOND + cost);
         self.running = Some(Running {
             oracle,
             minimiser,

@@ -72,6 +72,11 @@ enum Turn {
 
 trait Tactic {
     fn turn(&mut self, worker: &mut Worker, ticks: u64) -> Result<Turn, Abort>;
+
+    /// The part of its share that the tactic itself thinks it deserves.
+    fn appeal(&self, _: &Worker) -> f64 {
+        1.0
+    }
 }
 
 /// Solves the board's problem, and leaves the answer on the board.

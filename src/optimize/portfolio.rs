@@ -109,7 +109,7 @@ fn line_up<'a>(
         players.push(Player::new("GUESS", Guesses::new(&models.plain), 0.1).fading(0.001, 10));
         players.push(
             Player::new("LNS", neighbourhoods, 1.5)
-                .fading(if proves { 0.04 } else { 0.5 }, crate::tune("GRACE", 35) as u64),
+                .fading(if proves { 0.08 } else { 0.5 }, crate::tune("GRACE", 25) as u64),
         );
     } else {
         players.push(Player::new("LNS", neighbourhoods, 0.3).fading(0.002, 5));

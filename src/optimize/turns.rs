@@ -77,7 +77,8 @@ impl<'a> Player<'a> {
                 (self.gain, self.since_progress) = (0, 0);
             }
         }
-        self.debt += if self.is_idle { spent.max(slice) } else { spent } as f64 / self.current_share();
+        self.debt += if self.is_idle { spent.max(slice) } else { spent } as f64
+            / (self.current_share() * self.tactic.appeal(worker));
         Ok(turn)
     }
 }

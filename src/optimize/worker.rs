@@ -51,6 +51,8 @@ pub(crate) struct Worker<'a> {
     pub random: fastrand::Rng,
     /// Ticks that were skipped because no tactic had anything to do.
     pub waited: u64,
+    /// Ticks that the whole model last took to compile and load.
+    pub compilation_ticks: Option<u64>,
     ticks: u64,
 }
 
@@ -67,6 +69,7 @@ impl<'a> Worker<'a> {
                 board.options.seed.wrapping_mul(1000).wrapping_add(index as u64),
             ),
             waited: 0,
+            compilation_ticks: None,
             ticks: 0,
         };
         let failure = match catch_unwind(AssertUnwindSafe(|| work(&mut worker))) {

@@ -48,13 +48,23 @@ pub(super) struct Neighbourhoods<'a> {
     stale: u64,
     /// The gain of recent tries.
     stride: Int,
+    usual_ticks: u64,
     /// Tries with no new best solution, halved by each. They earn later tries more time.
     failures: u64,
 }
 
 impl<'a> Neighbourhoods<'a> {
     pub fn new(plain: &'a Reduced) -> Self {
-        Self { plain, arms: None, centre: None, record: None, stale: 0, stride: 0, failures: 0 }
+        Self {
+            plain,
+            arms: None,
+            centre: None,
+            record: None,
+            stale: 0,
+            stride: 0,
+            usual_ticks: 0,
+            failures: 0,
+        }
     }
 }
 
@@ -130,7 +140,16 @@ impl Tactic for Neighbourhoods<'_> {
         self.stride = (self.stride + (centre.objective - found.objective).max(0)) / 2;
         self.record = Some(best.objective.min(found.objective));
         self.centre = Some(found);
+        self.usual_ticks = (9 * self.usual_ticks + worker.ticks() - started) / 10;
         Ok(if is_record { Turn::Progress } else { Turn::Nothing })
+    }
+
+    /// A neighbourhood pays by being much cheaper than the whole model.
+    fn appeal(&self, worker: &Worker) -> f64 {
+        let leverage = |whole: u64| whole as f64 / (self.usual_ticks + 1) as f64;
+        worker
+            .compilation_ticks
+            .map_or(1.0, |whole| (leverage(whole) / crate::tune("LEVER", 12) as f64).clamp(0.15, 1.0))
     }
 }
 
