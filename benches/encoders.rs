@@ -11,7 +11,7 @@ use fastrand::Rng;
 
 fn measure(criterion: &mut Criterion, group: &str, name: &str, model: &CpModel, options: Options) {
     let exporter = Exporter::new(options);
-    let encode = || exporter.encode(model.proto()).expect("the model is valid");
+    let encode = || exporter.encode(model).expect("the model is valid");
     let mut group = criterion.benchmark_group(group);
     group.sample_size(10).throughput(Throughput::Elements(encode().statistics().clauses as u64));
     group.bench_function(name, |bencher| bencher.iter_with_large_drop(encode));
@@ -81,7 +81,7 @@ fn growth(criterion: &mut Criterion) {
     for booleans in [100_000, 1_000_000] {
         let model = roster(booleans);
         measure(criterion, "growth_of_encoding", &booleans.to_string(), &model, Options::new());
-        let solve = || clausal::solve(model.proto(), &Options::new().workers(1));
+        let solve = || clausal::solve(&model, &Options::new().workers(1));
         let mut group = criterion.benchmark_group("growth_of_solving");
         group.sample_size(10).bench_function(booleans.to_string(), |bencher| bencher.iter(solve));
     }

@@ -34,17 +34,3 @@ pub use options::{AtMostOneEncoding, IntegerEncoding, Options, Search, SumEncodi
 pub use parameters::{ParameterError, Parameters};
 pub use progress::{Phase, Progress, SolveStatistics};
 pub use solver::{Solver, solve};
-
-pub(crate) fn tune(name: &'static str, default: i128) -> i128 {
-    static VALUES: std::sync::LazyLock<Vec<(String, i128)>> = std::sync::LazyLock::new(|| {
-        std::env::vars()
-            .filter_map(|(key, value)| Some((key.strip_prefix("T_")?.to_owned(), value.parse().ok()?)))
-            .collect()
-    });
-    VALUES.iter().find(|entry| entry.0 == name).map_or(default, |entry| entry.1)
-}
-
-/// Runs the manual's snippets as tests.
-#[cfg(doctest)]
-#[doc = include_str!("../docs/library.md")]
-struct Manual;

@@ -42,6 +42,9 @@ const GENERAL: &[(&str, i32)] = &[
     ("backbone", 0),
 ];
 
+/// A fixed order of decisions, and no restarts.
+const ORDERED: &[(&str, i32)] = &[("bump", 0), ("score", 0), ("reverse", 1), ("phase", 0), ("restart", 0)];
+
 /// CaDiCaL 3, linked into the program.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Cadical;
@@ -76,11 +79,12 @@ impl Instance {
     pub fn new(setup: &Setup) -> Self {
         let mut instance = Self { solver: CaDiCal::new(), numbers: Vec::new(), phases: Vec::new() };
         let options = match setup.profile {
-            Profile::General => GENERAL,
-            Profile::Hard => HARD,
-            Profile::Lean => LEAN,
+            Profile::General => [GENERAL, &[]],
+            Profile::Hard => [HARD, &[]],
+            Profile::Lean => [LEAN, &[]],
+            Profile::Ordered => [GENERAL, ORDERED],
         };
-        for &(name, value) in options {
+        for &(name, value) in options.into_iter().flatten() {
             instance.set(name, value);
         }
         instance.set("seed", (setup.seed % 2_000_000_000) as i32);

@@ -86,6 +86,8 @@ pub enum Profile {
     General,
     /// A formula that has proved hard, and is worth every simplification.
     Hard,
+    /// Arithmetic, in which later variables follow from earlier ones: best decided in order, and false first.
+    Ordered,
     /// Mostly bounds of order-encoded integers, or a short-lived formula, where plain search is faster.
     Lean,
 }

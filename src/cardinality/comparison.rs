@@ -101,8 +101,7 @@ impl Comparison {
         if policy.encoding == SumEncoding::Auto
             && self.sides == Sides::Upward
             && self.parts.len() <= MOST_COVERED_TERMS
-            && let Some(clauses) =
-                covers(&self.parts, last - 1, (plan.size().min(100) * crate::tune("COVERS", 2)) as usize)
+            && let Some(clauses) = covers(&self.parts, last - 1, (plan.size().min(100) * 2) as usize)
         {
             clauses.into_iter().for_each(|clause| sink.add(clause));
             return Ok("clauses");

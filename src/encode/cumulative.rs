@@ -13,11 +13,14 @@ use crate::cardinality::Sum;
 use crate::cnf::{Halt, Lit, Sink};
 use crate::model::{Cumulative, Domain, Expr};
 
+/// A task may have this many time points, and some more for each other task that it would be compared with.
+const CHEAP_WINDOW: Int = 300;
+
 /// Whether checking by time is cheap enough to be worth its strength.
 pub(super) fn prefers_time_points(cumulative: &Cumulative, domains: &[Domain], settings: &Settings) -> bool {
     let count = cumulative.tasks.len() as Int;
     time_terms(cumulative, domains)
-        <= count * (settings.threshold(crate::tune("BYTIME", 300)) + settings.threshold(8) * count)
+        <= count * (settings.threshold(CHEAP_WINDOW) + settings.threshold(8) * count)
 }
 
 /// The number of terms in all the sums by time.

@@ -36,6 +36,8 @@ use crate::cnf::{Halt, Lit, Sink};
 use crate::model::{Constraint, Domain, Expr, Kind, Operator, Var};
 use crate::options::{IntegerEncoding, Options, SumEncoding};
 
+const STRENGTH_PREMIUM: Int = 12;
+
 /// The name of the encoding that was chosen.
 type Encoded = Result<&'static str, Halt>;
 
@@ -52,7 +54,7 @@ pub(crate) struct Settings {
 
 impl Settings {
     pub fn new(options: &Options, defer: bool) -> Self {
-        let strength_premium = if options.miniature { 1 } else { crate::tune("PREMIUM", 12) };
+        let strength_premium = if options.miniature { 1 } else { STRENGTH_PREMIUM };
         Self {
             integers: options.encoding,
             sums: SumPolicy {
@@ -109,7 +111,8 @@ pub(crate) struct Encoder {
     /// For an expression, a literal that implies that it is at most 0.
     inequalities: FxHashMap<Expr, Lit>,
     exclusive: exclusive::Groups,
-    defers_pairs: bool,
+    /// The formula is only a small part of the model, until candidates violate more.
+    pub defers_pairs: bool,
     deferred: Vec<Constraint>,
 }
 
@@ -156,7 +159,12 @@ impl Encoder {
         }
         self.defers_pairs = self.settings.defer && plan.pairs > self.settings.threshold(15_000);
         self.exclusive.collect(constraints);
-        self.adopt_reified_literals(constraints, known)
+        let absorbed = self.adopt_reified_literals(constraints, known)?;
+        for &var in &plan.leading {
+            self.sink.reserve(0)?;
+            self.materialize(var);
+        }
+        Ok(absorbed)
     }
 
     pub fn post(&mut self, constraint: &Constraint) -> Encoded {

@@ -12,6 +12,13 @@ use crate::model::{Constraint, Domain, Expr, Interval, Kind, Operator, Var};
 use crate::options::IntegerEncoding;
 use crate::partition::Partition;
 
+const NARROW: Int = 24;
+/// A group stays in the order encoding while its rows average this many clauses.
+const SHORT_ROW: Int = 64;
+const SUMMED_RADIX: Int = 4;
+/// Two digits of up to this radix prove job shops faster than three smaller ones.
+const LARGEST_RADIX: Int = 48;
+
 /// What the encoder learns from the whole model before it writes a clause.
 pub(crate) struct Plan {
     pub(super) layouts: Vec<Layout>,
@@ -19,6 +26,8 @@ pub(crate) struct Plan {
     pub(super) pairs: Int,
     /// Variables too wide for the order encoding that was asked for.
     pub too_wide: usize,
+    /// Variables that get their literals before any other, in this order.
+    pub leading: Vec<Var>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -53,7 +62,7 @@ impl Plan {
         let mut survey = Survey {
             domains,
             settings,
-            narrow: settings.threshold(crate::tune("NARROW", 24)).max(2),
+            narrow: settings.threshold(NARROW).max(2),
             usage: vec![Usage::default(); domains.len()],
             groups: Partition::new(domains.len()),
             pairs: 0,
@@ -68,7 +77,7 @@ impl Plan {
             }
             _ => 0,
         };
-        Self { pairs: survey.pairs, too_wide, layouts: survey.layouts() }
+        Self { pairs: survey.pairs, too_wide, leading: Vec::new(), layouts: survey.layouts() }
     }
 
     /// Whether the formula will mostly compare bounds, and not values.
@@ -267,15 +276,14 @@ impl Survey<'_> {
             let stays_in_order = usage.timetabled && size <= WIDEST_FORCED_ORDER
                 || usage.valued && size <= settings.threshold(1024)
                 || size <= settings.threshold(1024) && 4 * size < domain.max() - domain.min()
-                || per_row <= settings.threshold(crate::tune("PERROW", 64))
-                    && size <= settings.threshold(2048);
+                || per_row <= settings.threshold(SHORT_ROW) && size <= settings.threshold(2048);
             match () {
                 () if stays_in_order && !usage.multiplied => order,
                 () if group.multiplied => Layout::Digits { radix: 2 },
-                () if group.summed => Layout::Digits { radix: crate::tune("SUMRADIX", 4) },
-                () => Layout::Digits {
-                    radix: balanced_radix(group.widest, settings.threshold(crate::tune("RADIX", 48))),
-                },
+                () if group.summed => Layout::Digits { radix: SUMMED_RADIX },
+                () => {
+                    Layout::Digits { radix: balanced_radix(group.widest, settings.threshold(LARGEST_RADIX)) }
+                }
             }
         };
         self.domains.iter().zip(&self.usage).enumerate().map(choose).collect()
@@ -286,7 +294,7 @@ impl Survey<'_> {
 fn balanced_radix(width: Int, largest: Int) -> Int {
     let largest = largest.max(2);
     // Each further digit adds rows, so very wide numbers do better with smaller digits.
-    let largest = if width > largest * largest { (largest / crate::tune("DEEP", 2)).max(2) } else { largest };
+    let largest = if width > largest * largest { (largest / 2).max(2) } else { largest };
     let digits = ((width - 1).ilog(largest) + 1).max(2);
     (2..largest).find(|radix| radix.pow(digits) >= width).unwrap_or(largest)
 }

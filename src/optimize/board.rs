@@ -104,7 +104,6 @@ impl<'a> Board<'a> {
         }
         let objective = problem.model.objective.as_ref();
         let (bound, ceiling) = objective.map_or((0, 0), |objective| objective.bounds(&problem.model.domains));
-        let ceiling = ceiling.min(crate::tune("UB", Int::MAX) - 1);
         let is_enumerating = options.all_solutions && objective.is_none();
         let findings = Findings { bound, ceiling, is_enumerating, ..Findings::default() };
         let interrupt = limits.clone().with_handle(finished.clone());

@@ -50,7 +50,7 @@ pub(super) fn bound_by_relaxation(worker: &mut Worker, model: &Model) {
         let is_strong = board.options.miniature
             || board.best().is_none() && bound > floor
             || 5 * (bound - floor) > 2 * (ceiling - floor);
-        board.update(|findings| findings.is_relaxation_strong = is_strong && crate::tune("RELAX", 1) > 0);
+        board.update(|findings| findings.is_relaxation_strong = is_strong);
         board.raise_bound(bound, "Lagrangian bound");
     }
 }

@@ -13,6 +13,9 @@ use crate::arithmetic::Int;
 use crate::cardinality::Totalizer;
 use crate::cnf::{Halt, Lit};
 
+/// What may be spent on making one core smaller.
+const SHRINKING_TICKS: u64 = 10 * MILLISECOND;
+
 /// A cost that is paid when its literal holds.
 struct Soft {
     lit: Lit,
@@ -80,7 +83,7 @@ impl Cores {
     fn lower_stratum(&mut self) {
         let heaviest_left =
             self.softs.iter().map(|soft| soft.weight).filter(|&weight| weight < self.stratum).max();
-        self.stratum = heaviest_left.map_or(1, |weight| weight / crate::tune("STRAT", 2) + 1);
+        self.stratum = heaviest_left.map_or(1, |weight| weight / 2 + 1);
     }
 
     /// Pays for a core of cost literals, and returns how much.
@@ -153,14 +156,8 @@ impl Minimiser for Cores {
             Answer::Unknown => Ok(Finding::Nothing),
             Answer::Core(core) if core.is_empty() => Ok(Finding::Bound(ceiling + 1)),
             Answer::Core(core) => {
-                let core = shrink(
-                    worker,
-                    oracle,
-                    (&[], &assumptions),
-                    core,
-                    MILLISECOND / 2,
-                    crate::tune("SHRINKALL", 10) as u64 * MILLISECOND,
-                )?;
+                let core =
+                    shrink(worker, oracle, (&[], &assumptions), core, MILLISECOND / 2, SHRINKING_TICKS)?;
                 if core.is_empty() {
                     return Ok(Finding::Bound(ceiling + 1));
                 }

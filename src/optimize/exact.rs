@@ -10,9 +10,15 @@ use super::{
     neighbourhood,
 };
 use crate::arithmetic::Int;
+use crate::backend::Profile;
 use crate::model::Domain;
 use crate::presolve::{self, Reduced};
 use crate::propagate::{Effort, Propagator};
+
+/// How long a step far below the ceiling may take.
+const LONG_STEP_TICKS: u64 = 120 * MILLISECOND;
+/// How long the phases follow a new best solution.
+const GUIDED_TICKS: u64 = 200 * MILLISECOND;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Method {
@@ -91,14 +97,14 @@ impl<'a> Exact<'a> {
         };
         // The first solutions are seldom close to the best, so the first steps from them can be long.
         let stride = if self.compilations == 0 && worker.board.best().is_some() {
-            (ceiling - worker.board.window().0) / crate::tune("FIRST", 8)
+            (ceiling - worker.board.window().0) / 8
         } else {
             0
         };
         self.compilations += 1;
         let cost = worker.ticks() - started + oracle.loading_ticks();
-        worker.compilation_ticks = Some(cost);
-        let minimiser = self.method.minimiser(stride, crate::tune("STEP", 120) as u64 * MILLISECOND + cost);
+        worker.compilation_ticks = Some(cost).filter(|_| !oracle.encoder.defers_pairs);
+        let minimiser = self.method.minimiser(stride, LONG_STEP_TICKS + cost);
         self.running = Some(Running {
             oracle,
             minimiser,
@@ -154,7 +160,7 @@ impl Running {
         match &best {
             Some(best) if self.guide.as_ref().is_none_or(|guide| !Arc::ptr_eq(guide, best)) => {
                 self.oracle.follow(worker, best.assignment())?;
-                self.guidance = crate::tune("GUIDE", 200) as u64 * MILLISECOND;
+                self.guidance = GUIDED_TICKS;
             }
             None if self.spent == 0 => {
                 self.oracle.follow(worker, hint::wishes(worker.board))?;
@@ -191,7 +197,7 @@ impl Tactic for Exact<'_> {
             return self.compile(worker, learned, ceiling);
         }
         let started = worker.ticks();
-        if self.method != Method::Cores {
+        if self.method != Method::Cores && self.recipe.profile != Some(Profile::Ordered) {
             running.steer(worker)?;
         }
         let is_guided = running.guidance > 0 && worker.backend.is_incremental();

@@ -107,11 +107,7 @@ fn prepare(worker: &mut Worker) -> Result<Option<Models>, Abort> {
         hint::submit_if_complete(board)?;
     }
     let keep = if is_enumerating { Keep::All } else { worker.keep() };
-    let mut model = restricted(board, compile::assumed(board.problem));
-    if options.presolve {
-        presolve::add_fleet_bounds(&mut model);
-    }
-    let Some(plain) = worker.presolve(model.into(), keep)? else {
+    let Some(plain) = simplify(worker, restricted(board, compile::assumed(board.problem)), keep)? else {
         board.refute("presolve");
         return Ok(None);
     };
@@ -133,10 +129,27 @@ fn prepare(worker: &mut Worker) -> Result<Option<Models>, Abort> {
     Ok(Some(Models { plain, strengthened }))
 }
 
+/// Presolves, with the steps that are worth their time only once. `None` if the model has no solution.
+fn simplify(worker: &mut Worker, mut model: Model, keep: Keep) -> Result<Option<Reduced>, Abort> {
+    if !worker.board.options.presolve {
+        return Ok(Some(model.into()));
+    }
+    presolve::add_fleet_bounds(&mut model);
+    let Some(mut reduced) = worker.presolve(model.into(), keep)? else { return Ok(None) };
+    let mut steps = 0;
+    let probed = presolve::probe(&mut reduced.model, &worker.interrupt, &mut steps);
+    worker.charge_steps(steps);
+    match probed {
+        Ok(true) => worker.presolve(reduced, keep),
+        Ok(false) => Ok(Some(reduced)),
+        Err(_) => Ok(None),
+    }
+}
+
 fn strengthen(worker: &mut Worker, model: &mut Model) -> Result<(), Abort> {
     let board = worker.board;
     worker.poll()?;
-    if board.options.break_symmetry && crate::tune("SYM", 1) > 0 && worker.keep() == Keep::Best {
+    if board.options.break_symmetry && worker.keep() == Keep::Best {
         let count = presolve::break_symmetry(model, &board.problem.symmetries, &board.interrupt);
         if count > 0 {
             board.note(|| format!("broke {count} symmetries"));

@@ -58,7 +58,10 @@ impl Oracle {
         let started = Instant::now();
         let mut settings = worker.settings;
         let (mut encoder, plan) = loop {
-            let plan = Plan::new(&model.domains, &model.constraints, model.objective.as_ref(), &settings);
+            let mut plan = Plan::new(&model.domains, &model.constraints, model.objective.as_ref(), &settings);
+            if recipe.profile == Some(Profile::Ordered) {
+                plan.leading = board.problem.strategy.iter().flat_map(|(expr, _)| expr.vars()).collect();
+            }
             let limit = worker.affordable_clauses().min(recipe.most_clauses.unwrap_or(usize::MAX));
             let mut encoder = Encoder::new(settings, Sink::new(limit, worker.interrupt.clone()));
             let result = compile::extend(&mut encoder, &model.domains, &model.constraints, &plan, drop);

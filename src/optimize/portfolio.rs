@@ -14,21 +14,21 @@ use super::worker::MILLISECOND;
 use super::{Board, Models, Worker};
 use crate::backend::{Profile, Varisat};
 use crate::encode::Plan;
+use crate::model::{Function, Kind, Model, Operator};
 use crate::options::{IntegerEncoding, Search, SumEncoding};
 
 const MOST_WORKERS: usize = 256;
-const HEDGING_DELAY: u64 = 1500 * MILLISECOND;
+const HEDGING_DELAY: u64 = 3500 * MILLISECOND;
 
 pub(super) fn run<'a>(board: &'a Board<'a>, models: &Models) {
     let count = match board.options.workers {
         0 => thread::available_parallelism().map_or(1, NonZero::get),
         count => count.min(MOST_WORKERS),
     };
-    let is_scheduling = Plan::is_scheduling(&models.strengthened.model.constraints);
     let work = |index: usize| {
         Worker::run(board, index, |worker| {
             diversify(worker, index);
-            let players = line_up(worker, models, is_scheduling, index, count);
+            let players = line_up(worker, models, index, count);
             play(worker, players)
         });
     };
@@ -66,67 +66,59 @@ fn diversify(worker: &mut Worker, index: usize) {
     }
 }
 
-fn line_up<'a>(
-    worker: &Worker,
-    models: &'a Models,
-    is_scheduling: bool,
-    index: usize,
-    count: usize,
-) -> Vec<Player<'a>> {
+/// Whether most of the model is computed from a few numbers, where trying those in turn can beat learned activity.
+fn is_arithmetic(model: &Model) -> bool {
+    let kinds = || model.constraints.iter().map(|constraint| &constraint.kind);
+    let is_product =
+        |kind: &&Kind| matches!(kind, Kind::Function(Function { operator: Operator::Product, .. }));
+    let is_addition = |kind: &&Kind| matches!(kind, Kind::Linear(expr, allowed) if expr.terms.len() == 3 && allowed.fixed().is_some());
+    let has_distinct = kinds().any(|kind| matches!(kind, Kind::AllDifferent(_)));
+    let steps = kinds().filter(|kind| is_product(kind) || has_distinct && is_addition(kind)).count();
+    2 * steps > model.constraints.len()
+}
+
+fn line_up<'a>(worker: &Worker, models: &'a Models, index: usize, count: usize) -> Vec<Player<'a>> {
     let (options, model) = (worker.board.options, &models.strengthened.model);
+    let is_scheduling = Plan::is_scheduling(&model.constraints);
     let usual = Recipe { is_quiet: index > 0, ..Recipe::default() };
-    let other = Recipe {
-        profile: Some(if is_scheduling { Profile::General } else { Profile::Hard }),
-        is_quiet: true,
-        ..usual
-    };
+    let with = |profile| Recipe { profile: Some(profile), is_quiet: true, ..usual };
+    let other = with(if is_scheduling { Profile::General } else { Profile::Hard });
     let own = if index % 2 == 0 { usual } else { other };
-    // A lone worker hedges with the other profile, but only once the usual one has had its chance.
-    let hedges = count == 1 && !is_scheduling && worker.backend.has_profiles();
     let terms = model.objective.as_ref().map_or(0, |objective| objective.terms.len());
-    let method = match options.search {
-        _ if terms == 0 => Some(Method::Linear),
+    let forced = match options.search {
+        _ if terms == 0 => None,
         Search::Linear => Some(Method::Linear),
         Search::Binary => Some(Method::Binary),
         Search::Core => Some(Method::Cores),
-        Search::Auto if !worker.backend.is_incremental() || !options.presolve => Some(Method::Binary),
-        Search::Auto => None,
+        Search::Auto => (!worker.backend.is_incremental() || !options.presolve).then_some(Method::Binary),
     };
-    let mut players = Vec::new();
-    if let Some(method) = method {
-        players.push(Player::new("EXACT", Exact::new(models, method, own, false), 1.0));
-        if hedges && terms == 0 {
-            players.push(
-                Player::new("HEDGE", Exact::new(models, method, other, true), 0.7).after(HEDGING_DELAY),
-            );
-        }
-        return players;
+    if let Some(method) = forced {
+        return vec![Player::new(Exact::new(models, method, own, false), 1.0)];
     }
     let (proves, improves) = (count == 1 || index % 2 == 0, count == 1 || index % 2 == 1);
-    let neighbourhoods = Neighbourhoods::new(&models.plain);
-    if improves {
-        players.push(Player::new("PROBE", Probe::new(&models.strengthened), 0.3).fading(0.015, 2));
-        players.push(Player::new("GUESS", Guesses::new(&models.plain), 0.1).fading(0.001, 10));
+    let linear = |recipe, share| Player::new(Exact::new(models, Method::Linear, recipe, terms > 0), share);
+    let mut players = Vec::new();
+    if terms > 0 && improves {
+        players.push(Player::new(Probe::new(&models.strengthened), 0.3).fading(0.015, 2));
+        players.push(Player::new(Guesses::new(&models.plain), 0.1).fading(0.001, 10));
         players.push(
-            Player::new("LNS", neighbourhoods, 1.5)
-                .fading(if proves { 0.08 } else { 0.5 }, crate::tune("GRACE", 25) as u64),
+            Player::new(Neighbourhoods::new(&models.plain), 1.5).fading(if proves { 0.08 } else { 0.5 }, 25),
         );
-    } else {
-        players.push(Player::new("LNS", neighbourhoods, 0.3).fading(0.002, 5));
+    } else if terms > 0 {
+        players.push(Player::new(Neighbourhoods::new(&models.plain), 0.3).fading(0.002, 5));
     }
     if terms > 1 && proves {
-        players
-            .push(Player::new("CORES", Exact::new(models, Method::Cores, usual, true), 1.0).fading(0.1, 20));
+        players.push(Player::new(Exact::new(models, Method::Cores, usual, true), 1.0).fading(0.1, 20));
     }
-    let share = if terms == 1 && proves { 0.8 } else { 0.4 };
-    players.push(
-        Player::new("LINEAR", Exact::new(models, Method::Linear, own, true), share).fading(share / 2.0, 5),
-    );
-    if hedges && terms == 1 {
-        players.push(
-            Player::new("HEDGE", Exact::new(models, Method::Linear, other, true), share / 3.0)
-                .after(3 * HEDGING_DELAY),
-        );
+    let share = if terms <= 1 && proves { 0.8 } else { 0.4 };
+    players.push(linear(own, share).fading(share / 2.0, 5));
+    if improves && worker.backend.has_profiles() {
+        if is_arithmetic(model) {
+            players.push(linear(with(Profile::Ordered), if proves { 0.5 } else { 2.0 }));
+        } else if proves && !is_scheduling && terms <= 1 {
+            // A lone worker hedges with the other profile, but only once the usual one has had its chance.
+            players.push(linear(other, 0.25).after(HEDGING_DELAY));
+        }
     }
     players
 }

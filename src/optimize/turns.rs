@@ -6,7 +6,6 @@ use crate::arithmetic::Int;
 
 /// A tactic with its claim on the time: high while it makes progress, and fading to a floor when it does not.
 pub(super) struct Player<'a> {
-    name: &'static str,
     tactic: Box<dyn Tactic + 'a>,
     share: f64,
     least_share: f64,
@@ -23,15 +22,14 @@ pub(super) struct Player<'a> {
 }
 
 impl<'a> Player<'a> {
-    pub fn new(name: &'static str, tactic: impl Tactic + 'a, share: f64) -> Self {
+    pub fn new(tactic: impl Tactic + 'a, share: f64) -> Self {
         let tactic = Box::new(tactic);
         Self {
-            name,
             tactic,
             share,
             least_share: share,
             grace: 1,
-            debt: if crate::tune(name, 1) == 0 { f64::INFINITY } else { 0.0 },
+            debt: 0.0,
             turns: 0,
             spent: 0,
             since_progress: 0,
@@ -46,25 +44,20 @@ impl<'a> Player<'a> {
 
     /// Sits out until a player with a share of 1 would have spent `ticks`.
     pub fn after(self, ticks: u64) -> Self {
-        Self { debt: self.debt + ticks as f64, is_idle: true, ..self }
+        Self { debt: ticks as f64, is_idle: true, ..self }
     }
 
     fn current_share(&self) -> f64 {
-        let earned = (self.spent - self.since_progress) / crate::tune("FADE", 3) as u64
-            + self.spent / self.turns.max(1) * self.grace;
+        let earned = (self.spent - self.since_progress) / 3 + self.spent / self.turns.max(1) * self.grace;
         let staleness = self.since_progress as f64 / (earned + 1) as f64;
         self.least_share + (self.share - self.least_share) / (1.0 + staleness * staleness)
     }
 
     fn take_turn(&mut self, worker: &mut Worker, slice: u64) -> Result<Turn, Abort> {
         let (started, (old_floor, old_ceiling)) = (worker.ticks(), worker.board.window());
-        let t0 = std::time::Instant::now();
         let turn = self.tactic.turn(worker, slice)?;
         worker.charge(1000);
         let spent = worker.ticks() - started;
-        if crate::tune("TRACE", 0) > 0 {
-            eprintln!("T {} {} {}", self.name, spent / 1000, t0.elapsed().as_micros());
-        }
         self.is_idle = turn == Turn::Idle;
         self.turns += u64::from(!self.is_idle);
         self.spent += spent;
@@ -90,7 +83,7 @@ pub(super) fn play(worker: &mut Worker, mut players: Vec<Player>) -> Result<(), 
         let slice = match worker.backend.is_incremental() {
             false => u64::MAX,
             true if worker.board.options.miniature => MILLISECOND / 10 + worker.ticks() / 100,
-            true if players.len() <= 2 => (worker.ticks() / 3).max(100 * MILLISECOND),
+            true if players.len() <= 2 => (worker.ticks() / 3).max(30 * MILLISECOND),
             true => (worker.ticks() / 12).clamp(5 * MILLISECOND, 1000 * MILLISECOND),
         };
         match players[next].take_turn(worker, slice) {

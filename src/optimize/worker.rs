@@ -12,6 +12,9 @@ use crate::interrupt::Interrupt;
 use crate::presolve::{self, Keep, Reduced, Stop};
 use crate::progress::Progress;
 
+/// Clauses worth loading at the very start. The number grows so that loading stays a small part of the work.
+const FIRST_PATIENCE: u64 = 400_000;
+const TICKS_PER_PATIENT_CLAUSE: u64 = 2000;
 /// Work is counted in ticks, each meant to take about a nanosecond.
 pub(super) const MILLISECOND: u64 = 1_000_000;
 const TICKS_PER_STEP: u64 = 30;
@@ -110,11 +113,9 @@ impl<'a> Worker<'a> {
     /// The largest formula worth loading so far, while cheaper tactics may still shrink it or make it needless.
     /// `None` once memory is the tighter limit.
     pub fn patience(&self) -> Option<usize> {
-        let first = if self.board.options.miniature { 20 } else { crate::tune("PATIENCE", 400_000) as u64 };
-        let clauses = usize::try_from(
-            first + self.ticks.saturating_add(self.waited) / crate::tune("GROWTH", 2000) as u64,
-        )
-        .ok();
+        let first = if self.board.options.miniature { 20 } else { FIRST_PATIENCE };
+        let clauses =
+            usize::try_from(first + self.ticks.saturating_add(self.waited) / TICKS_PER_PATIENT_CLAUSE).ok();
         clauses.filter(|&clauses| clauses < self.affordable_clauses())
     }
 

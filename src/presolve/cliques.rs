@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::arithmetic::Int;
 use crate::model::{Constraint, Domain, Expr, Interval, Kind, Literal, Model, Var};
 
+const MOST_MACHINES: usize = 10;
 /// Steps allowed for growing cliques in one graph.
 const BUDGET: usize = 5_000_000;
 
@@ -57,6 +58,27 @@ impl Graph {
         }
     }
 
+    /// Disjoint cliques of nodes taken in order, since users tend to number related things together.
+    fn partition(&self) -> Vec<Vec<usize>> {
+        let mut is_taken = vec![false; self.neighbours.len()];
+        let mut cliques = Vec::new();
+        for (seed, neighbours) in
+            self.neighbours.iter().enumerate().filter(|(_, neighbours)| !neighbours.is_empty())
+        {
+            let mut clique = Vec::new();
+            for node in std::iter::once(seed).chain(neighbours.iter().copied()).filter(|_| !is_taken[seed]) {
+                if !is_taken[node]
+                    && clique.iter().all(|member| self.neighbours[node].binary_search(member).is_ok())
+                {
+                    clique.push(node);
+                }
+            }
+            clique.iter().for_each(|&node| is_taken[node] = true);
+            cliques.push(clique);
+        }
+        cliques
+    }
+
     /// A clique around each node, heaviest first.
     pub fn cliques(&self, weight: impl Fn(usize) -> Int) -> Vec<Vec<usize>> {
         let mut seeds: Vec<usize> =
@@ -103,8 +125,9 @@ fn merge_edges(
     let graph = Graph::new(node_count, edges.iter().flatten().copied());
     let mut covered: FxHashSet<(usize, usize)> = FxHashSet::default();
     let mut cliques = Vec::new();
-    let (mut steps, mut largest) = (0, 0);
-    let mut seeded = graph.cliques(|_| 1).into_iter();
+    let seeded = graph.cliques(|_| 1);
+    let (mut steps, largest) = (0, seeded.first().map_or(0, Vec::len));
+    let mut seeded = graph.partition().into_iter().chain(seeded);
     let mut unseen = edges.iter().flatten();
     while steps < BUDGET {
         let from_edge = || {
@@ -113,7 +136,6 @@ fn merge_edges(
                 .map(|&(first, second)| graph.grow(vec![first, second], &|_| 1, &mut steps))
         };
         let Some(clique) = seeded.next().or_else(from_edge) else { break };
-        largest = largest.max(clique.len());
         steps += clique.len().pow(2);
         let new_pairs = pairs(&clique).filter(|pair| !covered.contains(pair)).count();
         if clique.len() >= 3 && 2 * clique.len() > largest && new_pairs + 1 >= clique.len() {
@@ -138,27 +160,36 @@ pub(super) fn merge_disequalities(model: &mut Model) {
     merge_edges(model, model.domains.len(), edges, all_different);
 }
 
-/// Covers exclusions between the objective's gains with at-most-one constraints, each then a single term of it.
+/// Covers exclusions between the literals that a sum wants true with at-most-one constraints, each then one term of it.
 pub(super) fn merge_exclusions(model: &mut Model) {
-    let objective = model.objective.clone().unwrap_or_default();
-    let is_loss = |literal: &Literal| {
-        objective.coefficient(literal.var).signum() == if literal.positive { 1 } else { -1 }
-    };
+    let demands = model.constraints.iter().filter_map(|constraint| match &constraint.kind {
+        Kind::Linear(expr, allowed) if expr.terms.len() > 3 && !allowed.is_empty() => {
+            Some((expr, if allowed.min() > -Domain::INFINITY { 1 } else { -1 }))
+        }
+        _ => None,
+    });
+    let mut wanted: Vec<Option<bool>> = vec![None; model.domains.len()];
+    for (expr, sign) in model.objective.iter().map(|objective| (objective, -1)).chain(demands) {
+        for &(var, coefficient) in &expr.terms {
+            wanted[var.index()].get_or_insert(sign * coefficient > 0);
+        }
+    }
+    let is_unwanted = |literal: &Literal| wanted[literal.var.index()] == Some(!literal.positive);
     let edge = |constraint: &Constraint| match &constraint.kind {
         Kind::Clause(literals)
-            if constraint.enforcement.is_empty() && literals.len() == 2 && literals.iter().all(is_loss) =>
+            if constraint.enforcement.is_empty()
+                && literals.len() == 2
+                && literals.iter().all(is_unwanted) =>
         {
             Some((literals[0].var.index(), literals[1].var.index()))
         }
         _ => None,
     };
     let edges = model.constraints.iter().map(edge).collect();
-    let gain = |index: usize| Literal {
-        var: Var::from_index(index),
-        positive: objective.coefficient(Var::from_index(index)) < 0,
-    };
+    let literal =
+        |index: usize| Literal { var: Var::from_index(index), positive: wanted[index] == Some(true) };
     merge_edges(model, model.domains.len(), edges, |clique| {
-        Kind::AtMostOne(clique.into_iter().map(gain).collect())
+        Kind::AtMostOne(clique.into_iter().map(literal).collect())
     });
 }
 
@@ -186,10 +217,7 @@ pub(super) fn add_machines(model: &mut Model) {
     let mut machines = Vec::new();
     for clique in Graph::new(intervals.len(), edges).cliques(size) {
         let new_pairs = pairs(&clique).filter(|pair| !covered.contains(pair)).count();
-        if clique.len() >= 3
-            && 2 * new_pairs >= pairs(&clique).count()
-            && machines.len() < crate::tune("MACHINES", 10) as usize
-        {
+        if clique.len() >= 3 && 2 * new_pairs >= pairs(&clique).count() && machines.len() < MOST_MACHINES {
             covered.extend(pairs(&clique));
             machines.push(Kind::NoOverlap(clique.into_iter().map(|node| intervals[node].clone()).collect()));
         }

@@ -186,8 +186,10 @@ impl Presolver<'_> {
             };
             let Some(sum) = (expr.clone() + -tight_at).isolate(var) else { continue };
             let (min, max) = sum.bounds(self.domains());
+            let has_own_bound = if cost > 0 { min < domain.min() } else { max > domain.max() };
+            // Among other costs, a name with a bound of its own tells the objective more than its terms would.
             let is_stopped =
-                allowed.fixed().is_none() && if cost > 0 { min < domain.min() } else { max > domain.max() };
+                has_own_bound && (allowed.fixed().is_none() || cost != 0 && objective.terms.len() > 1);
             let is_finer =
                 expr.terms.iter().all(|term| term.0 == var || span(&term) < span(&widest) || cost == 0);
             let magnitude = sum

@@ -5,20 +5,24 @@
 
 mod alias;
 mod cliques;
+mod differences;
 mod dominance;
 mod energy;
 mod fleet;
 mod linear;
 mod locks;
 mod precedences;
+mod probing;
 mod recovery;
 mod relaxation;
 mod resources;
 mod rewrite;
+mod subsums;
 mod symmetry;
 
 pub(crate) use self::energy::workloads;
 pub(crate) use self::fleet::add_fleet_bounds;
+pub(crate) use self::probing::probe;
 pub(crate) use self::recovery::Recovery;
 pub(crate) use self::relaxation::{Allowance, Relaxation};
 pub(crate) use self::symmetry::break_symmetry;
@@ -90,6 +94,7 @@ pub(crate) fn presolve(
 pub(crate) fn add_implied(model: &mut Model) {
     cliques::merge_disequalities(model);
     cliques::merge_exclusions(model);
+    differences::add_chain_bounds(model);
     energy::add_projections(model);
     cliques::add_machines(model);
 }
@@ -113,6 +118,7 @@ impl Presolver<'_> {
             self.propagate()?;
             self.rewrite()?;
             self.merge_parallel_rows()?;
+            self.reuse_named_sums()?;
             self.eliminate_slacks(keep)?;
             if keep == Keep::Best {
                 self.merge_optional_variables()?;

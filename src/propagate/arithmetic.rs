@@ -4,10 +4,22 @@ use super::{Conflict, Narrowed, Store};
 use crate::arithmetic::{Int, ceil_div, floor_div};
 use crate::model::{Domain, Expr, Function, Operator};
 
+/// Up to this many pairs of arguments, the results are listed one by one.
+const MOST_LISTED_CASES: Int = 64;
+
 pub(super) fn function(store: &mut Store, Function { operator, target, arguments }: &Function) -> Narrowed {
     if let Some(values) = arguments.iter().map(|argument| store.fixed(argument)).collect::<Option<Vec<Int>>>()
     {
         return store.confine(target, &Domain::single(operator.apply(&values).ok_or(Conflict)?));
+    }
+    if let [left, right] = &arguments[..]
+        && left.value_count(&store.domains).saturating_mul(right.value_count(&store.domains))
+            <= MOST_LISTED_CASES
+    {
+        let (lefts, rights) = (left.domain(&store.domains), right.domain(&store.domains));
+        let results =
+            lefts.values().flat_map(|a| rights.values().filter_map(move |b| operator.apply(&[a, b])));
+        store.confine(target, &Domain::from_values(results))?;
     }
     match operator {
         Operator::Max => max(store, target, arguments),

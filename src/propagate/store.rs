@@ -35,6 +35,10 @@ impl Store {
         self.changed.clear();
     }
 
+    pub fn changed_since(&self, mark: usize) -> impl Iterator<Item = Var> {
+        self.trail.iter().flat_map(move |trail| &trail[mark..]).map(|&(var, _)| var)
+    }
+
     /// Makes the changes so far final, and names their variables.
     pub fn commit(&mut self) -> impl Iterator<Item = Var> + use<> {
         self.trail.take().into_iter().flatten().map(|(var, _)| var)

@@ -40,7 +40,7 @@ fn conflicts(limit: u64) -> Budget {
 fn setup(seed: u64) -> Setup {
     let mut setup = Setup::default();
     setup.seed = seed;
-    setup.profile = [Profile::General, Profile::Lean, Profile::Hard][(seed % 3) as usize];
+    setup.profile = [Profile::General, Profile::Lean, Profile::Hard, Profile::Ordered][(seed % 4) as usize];
     setup
 }
 

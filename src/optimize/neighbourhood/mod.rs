@@ -20,6 +20,16 @@ use crate::arithmetic::Int;
 use crate::model::{Domain, Model, Var};
 use crate::presolve::Reduced;
 
+const DRIFT_PERCENT: u8 = 70;
+/// The search in one neighbourhood, which grows by as much again with every so many failures.
+const EFFORT: u64 = 6 * MILLISECOND;
+const FAILURES_PER_EFFORT: u64 = 100;
+/// After this many tries in vain, a few accept a worse solution.
+const STALE_TRIES_PER_ARM: u64 = 6;
+const LEAVING_TRIES: u64 = 3;
+/// Neighbourhoods get their full share when the whole model costs this many of them.
+const FULL_LEVERAGE: f64 = 12.0;
+
 /// A way to hold part of a solution still.
 trait Neighbourhood {
     /// Restricts the model so that about `share` of the solution can change, and the solution itself stays.
@@ -35,6 +45,7 @@ struct Arm<'a> {
     /// Recent improvements, fading with each try.
     merit: f64,
     least_spent: u64,
+    has_overreached: bool,
 }
 
 pub(super) struct Neighbourhoods<'a> {
@@ -75,7 +86,7 @@ fn arms(model: &Model) -> Vec<Arm<'_>> {
     let is_sum = model.objective.as_ref().is_some_and(|objective| objective.terms.len() > 1);
     let methods: &[Method] = if is_sum { &[Method::Cores, Method::Linear] } else { &[Method::Linear] };
     let open = model.domains.iter().filter(|domain| domain.fixed().is_none()).count();
-    let first_share = (2.0 / (open as f64).sqrt()).min(0.25);
+    let first_share = (1.0 / (open as f64).sqrt()).min(0.25);
     let mut arms = Vec::new();
     for neighbourhood in neighbourhoods {
         arms.extend(methods.iter().map(|&method| Arm {
@@ -85,6 +96,7 @@ fn arms(model: &Model) -> Vec<Arm<'_>> {
             debt: 0.0,
             merit: 0.0,
             least_spent: u64::MAX,
+            has_overreached: false,
         }));
     }
     arms
@@ -96,20 +108,18 @@ impl Tactic for Neighbourhoods<'_> {
         let known = self.centre.take().filter(|_| self.record == Some(best.objective));
         let centre = known.unwrap_or_else(|| best.clone());
         let arms = self.arms.get_or_insert_with(|| arms(&self.plain.model));
-        let patience = crate::tune("STALE", 6) as u64 * arms.len() as u64;
+        let patience = STALE_TRIES_PER_ARM * arms.len() as u64;
         let Some(arm) = arms.iter_mut().min_by(|a, b| a.debt.total_cmp(&b.debt)) else {
             return Ok(Turn::Retired);
         };
         let aim = match self.stale.checked_sub(patience) {
             Some(_) => {
                 let gap = best.objective - worker.board.window().0;
-                Aim::Leave(
-                    best.objective + 1 + gap.min(best.objective.abs() / 10) * crate::tune("KICK", 20) / 100,
-                )
+                Aim::Leave(best.objective + 1 + gap.min(best.objective.abs() / 10) / 5)
             }
             None if arm.method == Method::Linear
                 && self.stale > 1
-                && worker.random.u8(..100) < crate::tune("DRIFT", 70) as u8 =>
+                && worker.random.u8(..100) < DRIFT_PERCENT =>
             {
                 Aim::Drift
             }
@@ -121,17 +131,14 @@ impl Tactic for Neighbourhoods<'_> {
         let values = nearest_values(&reduced.model, &centre);
         arm.neighbourhood.restrict(&mut reduced.model, &values, arm.share, &mut worker.random);
         worker.charge_steps(10 * (values.len() + reduced.model.constraints.len()) as u64);
-        let effort =
-            crate::tune("EFFORT", 6) as u64 * MILLISECOND * (crate::tune("GROW", 100) as u64 + self.failures)
-                / crate::tune("GROW", 100) as u64;
+        let effort = EFFORT * (FAILURES_PER_EFFORT + self.failures) / FAILURES_PER_EFFORT;
         let (found, is_finished) = explore(worker, reduced, &centre, arm.method, aim, effort)?;
 
         let is_better = found.objective < centre.objective;
         let is_record = found.objective < best.objective;
         if let Aim::Leave(_) = aim {
             arm.debt += (worker.ticks() - started) as f64;
-            self.stale =
-                if self.stale >= patience + crate::tune("KICKS", 3) as u64 { 0 } else { self.stale + 1 };
+            self.stale = if self.stale >= patience + LEAVING_TRIES { 0 } else { self.stale + 1 };
         } else {
             arm.learn(worker.ticks() - started, effort, is_finished, is_better);
             self.stale = if is_better { 0 } else { self.stale + 1 };
@@ -147,9 +154,7 @@ impl Tactic for Neighbourhoods<'_> {
     /// A neighbourhood pays by being much cheaper than the whole model.
     fn appeal(&self, worker: &Worker) -> f64 {
         let leverage = |whole: u64| whole as f64 / (self.usual_ticks + 1) as f64;
-        worker
-            .compilation_ticks
-            .map_or(1.0, |whole| (leverage(whole) / crate::tune("LEVER", 12) as f64).clamp(0.15, 1.0))
+        worker.compilation_ticks.map_or(1.0, |whole| (leverage(whole) / FULL_LEVERAGE).clamp(0.15, 1.0))
     }
 }
 
@@ -160,10 +165,12 @@ impl Arm<'_> {
         let is_cheap = spent < 2 * effort + 3 * self.least_spent;
         let growth = match (is_finished, is_cheap) {
             (true, true) if is_better => 1.0,
+            (true, true) if !self.has_overreached => 1.25,
             (true, true) => 1.08,
             (true, false) => 0.95,
             (false, _) => 0.85,
         };
+        self.has_overreached |= growth < 1.0;
         self.share = (self.share * growth).clamp(0.001, 0.9);
         self.merit = 0.9 * self.merit + f64::from(u8::from(is_better));
         self.debt += spent as f64 / (0.3 + self.merit);

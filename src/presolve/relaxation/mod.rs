@@ -60,7 +60,7 @@ impl Relaxation {
     /// Adds what holds for the solutions whose objective is at most `ceiling`, which is not below the bound.
     pub fn add_consequences(&self, model: &mut Model, ceiling: Int) {
         let gap = SCALE * ceiling - self.constant;
-        let unit = gap / crate::tune("LEVELS", LEVELS) + 1;
+        let unit = gap / LEVELS + 1;
         let (mut terms, mut offset) = (Vec::new(), 0);
         for (weight, penalty) in &self.penalties {
             let (most, allowed) = (penalty.max(&model.domains), gap / weight);
