@@ -6,7 +6,7 @@ use clap::ValueEnum;
 use clausal::builder::{BoolVar, CpModel, LinearExpr};
 use clausal::export::Exporter;
 use clausal::{AtMostOneEncoding, IntegerEncoding, Options, SumEncoding};
-use criterion::{Criterion, Throughput, criterion_group, criterion_main};
+use criterion::{Criterion, Throughput};
 use fastrand::Rng;
 
 fn measure(criterion: &mut Criterion, group: &str, name: &str, model: &CpModel, options: Options) {
@@ -87,5 +87,10 @@ fn growth(criterion: &mut Criterion) {
     }
 }
 
-criterion_group!(benches, integers, sums, at_most_one, growth);
-criterion_main!(benches);
+fn main() {
+    let mut criterion = Criterion::default().configure_from_args();
+    for benchmark in [integers, sums, at_most_one, growth] {
+        benchmark(&mut criterion);
+    }
+    criterion.final_summary();
+}

@@ -17,6 +17,8 @@ use crate::model::{Constraint, Kind, Literal, Var};
 /// A literal is looked up in no more groups than this, which keeps dense graphs cheap.
 const GROUPS_PER_VARIABLE: usize = 6;
 
+type Weighted = Vec<(Int, Literal)>;
+
 struct Group {
     members: Vec<Literal>,
     /// One member always holds.
@@ -28,7 +30,7 @@ pub(super) struct Groups {
     groups: Vec<Group>,
     /// For a variable, its groups and the sign that it has in each.
     memberships: FxHashMap<Var, SmallVec<[(u32, bool); 2]>>,
-    terms: FxHashMap<(u32, Vec<(Int, Literal)>), Rc<Number>>,
+    terms: FxHashMap<(u32, Weighted), Rc<Number>>,
 }
 
 impl Groups {
@@ -99,7 +101,7 @@ impl Encoder {
         Ok(terms.iter().zip(taken).filter_map(|(&term, taken)| (!taken).then_some(term)).collect())
     }
 
-    fn exclusive_term(&mut self, group: u32, weighted: Vec<(Int, Literal)>) -> Result<Rc<Number>, Halt> {
+    fn exclusive_term(&mut self, group: u32, weighted: Weighted) -> Result<Rc<Number>, Halt> {
         let key = (group, weighted);
         if let Some(term) = self.exclusive.terms.get(&key) {
             return Ok(term.clone());

@@ -74,7 +74,7 @@ fn is_arithmetic(model: &Model) -> bool {
     let is_addition = |kind: &&Kind| matches!(kind, Kind::Linear(expr, allowed) if expr.terms.len() == 3 && allowed.fixed().is_some());
     let has_distinct = kinds().any(|kind| matches!(kind, Kind::AllDifferent(_)));
     let steps = kinds().filter(|kind| is_product(kind) || has_distinct && is_addition(kind)).count();
-    2 * steps > model.constraints.len()
+    2 * steps >= model.domains.iter().filter(|domain| domain.fixed().is_none()).count()
 }
 
 fn line_up<'a>(worker: &Worker, models: &'a Models, index: usize, count: usize) -> Vec<Player<'a>> {
@@ -83,7 +83,7 @@ fn line_up<'a>(worker: &Worker, models: &'a Models, index: usize, count: usize) 
     let usual = Recipe { is_quiet: index > 0, ..Recipe::default() };
     let with = |profile| Recipe { profile: Some(profile), is_quiet: true, ..usual };
     let other = with(if is_scheduling { Profile::General } else { Profile::Hard });
-    let own = if index % 2 == 0 { usual } else { other };
+    let own = if index.is_multiple_of(2) { usual } else { other };
     let terms = model.objective.as_ref().map_or(0, |objective| objective.terms.len());
     let forced = match options.search {
         _ if terms == 0 => None,
@@ -95,7 +95,7 @@ fn line_up<'a>(worker: &Worker, models: &'a Models, index: usize, count: usize) 
     if let Some(method) = forced {
         return vec![Player::new(Exact::new(models, method, own, false), 1.0)];
     }
-    let (proves, improves) = (count == 1 || index % 2 == 0, count == 1 || index % 2 == 1);
+    let (proves, improves) = (count == 1 || index.is_multiple_of(2), count == 1 || index % 2 == 1);
     let linear = |recipe, share| Player::new(Exact::new(models, Method::Linear, recipe, terms > 0), share);
     let mut players = Vec::new();
     if terms > 0 && improves {
@@ -110,7 +110,11 @@ fn line_up<'a>(worker: &Worker, models: &'a Models, index: usize, count: usize) 
     if terms > 1 && proves {
         players.push(Player::new(Exact::new(models, Method::Cores, usual, true), 1.0).fading(0.1, 20));
     }
-    let share = if terms <= 1 && proves { 0.8 } else { 0.4 };
+    let share = match (proves, terms) {
+        (true, 0 | 1) => 0.8,
+        (true, _) => 0.4,
+        (false, _) => 0.15,
+    };
     players.push(linear(own, share).fading(share / 2.0, 5));
     if improves && worker.backend.has_profiles() {
         if is_arithmetic(model) {

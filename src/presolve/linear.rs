@@ -62,12 +62,12 @@ impl Presolver<'_> {
         {
             return Ok(Dropped);
         }
-        if !allowed.has_holes() && expr.terms.len() > 1 {
-            if let Some(rewritten) =
+        if !allowed.has_holes()
+            && expr.terms.len() > 1
+            && let Some(rewritten) =
                 self.find_logic(enforcement, &expr, (allowed.min(), allowed.max()), (min, max))
-            {
-                return Ok(rewritten);
-            }
+        {
+            return Ok(rewritten);
         }
         if allowed.fixed().is_none() || expr.terms.len() > 2 {
             let ends =

@@ -23,10 +23,10 @@ struct Node {
 pub(super) fn as_precedence(constraint: &Constraint) -> Option<(Var, Int, Var)> {
     let Kind::Linear(expr, allowed) = &constraint.kind else { return None };
     let ([(first, 1), (second, -1)] | [(second, -1), (first, 1)]) = expr.terms[..] else { return None };
-    match allowed.ranges() {
+    match *allowed.ranges() {
         _ if !constraint.enforcement.is_empty() => None,
-        &[(low, high)] if low == -Domain::INFINITY => Some((first, expr.offset - high, second)),
-        &[(low, Domain::INFINITY)] => Some((second, low - expr.offset, first)),
+        [(low, high)] if low == -Domain::INFINITY => Some((first, expr.offset - high, second)),
+        [(low, Domain::INFINITY)] => Some((second, low - expr.offset, first)),
         _ => None,
     }
 }

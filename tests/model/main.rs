@@ -10,3 +10,4 @@ use clausal::proto::CpModelProto;
 fn parse(text: &str) -> CpModelProto {
     clausal::io::parse_model(text.as_bytes()).unwrap_or_else(|error| panic!("{error} in {text}"))
 }
+mod solver;

@@ -40,12 +40,7 @@ pub(super) fn explore(
     };
     let Some(mut reduced) = narrow(worker, reduced, ceiling, effort / 100)? else { return Ok((found, true)) };
     take_restated_ceiling(&mut reduced.model, ceiling);
-    let recipe = Recipe {
-        profile: Some(Profile::Lean),
-        most_clauses: Some(600_000),
-        is_quiet: true,
-        ..Recipe::default()
-    };
+    let recipe = Recipe { profile: Some(Profile::Lean), most_clauses: Some(600_000), is_quiet: true };
     let mut search = || {
         let mut oracle = Oracle::new(worker, std::mem::take(&mut reduced), recipe)?;
         if !matches!(aim, Aim::Improve(_)) {

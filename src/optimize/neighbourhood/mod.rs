@@ -115,7 +115,9 @@ impl Tactic for Neighbourhoods<'_> {
         let aim = match self.stale.checked_sub(patience) {
             Some(_) => {
                 let gap = best.objective - worker.board.window().0;
-                Aim::Leave(best.objective + 1 + gap.min(best.objective.abs() / 10) / 5)
+                Aim::Leave(
+                    best.objective + 1 + (3 * gap).min(best.objective.abs() / 10) / worker.random.i128(3..20),
+                )
             }
             None if arm.method == Method::Linear
                 && self.stale > 1

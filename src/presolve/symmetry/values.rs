@@ -93,10 +93,9 @@ fn order_values(model: &mut Model, graph: &Graph, class: &[usize], clique: Vec<u
     let mut links: FxHashMap<usize, usize> = class.iter().map(|&index| (index, 0)).collect();
     let place = |index: usize, links: &mut FxHashMap<usize, usize>| {
         links.remove(&index);
-        graph
-            .neighbours(index)
-            .iter()
-            .for_each(|&other| drop(links.entry(other).and_modify(|count| *count += 1)));
+        for &other in graph.neighbours(index) {
+            links.entry(other).and_modify(|count| *count += 1);
+        }
         Expr::from(Var::from_index(index))
     };
     let mut highest = Expr::constant(domain.min() - 1);
