@@ -6,44 +6,23 @@ use super::{
     Backend, BackendError, BackendFactory, Budget, Interrupt, Lit, Outcome, Profile, Setup, Statistics,
 };
 
-/// CaDiCaL's defaults, less what gets in the way of many calls with phases.
-const HARD: &[(&str, i32)] = &[
-    // Lucky phases ignore preferred literals, and cost several passes over the formula at every call.
-    ("lucky", 0),
-];
+type Settings = &'static [(&'static str, i32)];
 
-/// Plain search in stable mode.
-const LEAN: &[(&str, i32)] = &[
-    ("inprocessing", 0),
-    ("stabilizeonly", 1),
-    ("chrono", 0),
-    ("walk", 0),
-    ("lucky", 0),
-    ("target", 0),
-    ("rephase", 0),
-    ("bumpreason", 0),
-    ("reluctantint", 64),
-];
+/// Lucky phases ignore preferred literals, and cost several passes over the formula at every call.
+const ALWAYS: Settings = &[("lucky", 0)];
 
-/// Stable mode with vivification and subsumption. The other simplifications cost more than they save in short runs.
-const GENERAL: &[(&str, i32)] = &[
-    ("stabilizeonly", 1),
-    ("chrono", 0),
-    ("walk", 0),
-    ("lucky", 0),
-    ("target", 0),
-    ("rephase", 0),
-    ("bumpreason", 0),
-    ("sweep", 0),
-    ("congruence", 0),
-    ("probe", 0),
-    ("ternary", 0),
-    ("elim", 0),
-    ("backbone", 0),
-];
+/// Stable mode alone, with saved phases.
+const STABLE: Settings =
+    &[("stabilizeonly", 1), ("chrono", 0), ("walk", 0), ("target", 0), ("rephase", 0), ("bumpreason", 0)];
+
+const NO_INPROCESSING: Settings = &[("inprocessing", 0), ("reluctantint", 64)];
+
+/// Leaves vivification and subsumption. The rest costs more than it saves in short runs.
+const LIGHT_INPROCESSING: Settings =
+    &[("sweep", 0), ("congruence", 0), ("probe", 0), ("ternary", 0), ("elim", 0), ("backbone", 0)];
 
 /// A fixed order of decisions, and no restarts.
-const ORDERED: &[(&str, i32)] = &[("bump", 0), ("score", 0), ("reverse", 1), ("phase", 0), ("restart", 0)];
+const FIXED_ORDER: Settings = &[("bump", 0), ("score", 0), ("reverse", 1), ("phase", 0), ("restart", 0)];
 
 /// CaDiCaL 3, linked into the program.
 #[derive(Clone, Copy, Debug, Default)]
@@ -78,13 +57,13 @@ pub(super) struct Instance {
 impl Instance {
     pub fn new(setup: &Setup) -> Self {
         let mut instance = Self { solver: CaDiCal::new(), numbers: Vec::new(), phases: Vec::new() };
-        let options = match setup.profile {
-            Profile::General => [GENERAL, &[]],
-            Profile::Hard => [HARD, &[]],
-            Profile::Lean => [LEAN, &[]],
-            Profile::Ordered => [GENERAL, ORDERED],
+        let settings: &[Settings] = match setup.profile {
+            Profile::Lean => &[ALWAYS, STABLE, NO_INPROCESSING],
+            Profile::General => &[ALWAYS, STABLE, LIGHT_INPROCESSING],
+            Profile::Ordered => &[ALWAYS, STABLE, LIGHT_INPROCESSING, FIXED_ORDER],
+            Profile::Hard => &[ALWAYS],
         };
-        for &(name, value) in options.into_iter().flatten() {
+        for &(name, value) in settings.iter().copied().flatten() {
             instance.set(name, value);
         }
         instance.set("seed", (setup.seed % 2_000_000_000) as i32);

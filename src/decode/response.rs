@@ -44,10 +44,13 @@ impl<'a> Responder<'a> {
             .best
             .as_ref()
             .map_or_else(|| self.counters(findings), |best| self.interim(best, findings));
+        let integer_objective = self.problem.scale.as_ref().and_then(|scale| scale.integer_objective());
         match (&findings.best, findings.is_proved()) {
             (Some(_), true) => {
                 response.set_status(CpSolverStatus::Optimal);
-                response.best_objective_bound = response.objective_value;
+                if integer_objective.as_ref().is_none_or(|objective| objective.scaling_was_exact) {
+                    response.best_objective_bound = response.objective_value;
+                }
             }
             (Some(_), false) if findings.is_within_gap => response.set_status(CpSolverStatus::Optimal),
             (Some(_), false) => {}
@@ -69,7 +72,7 @@ impl<'a> Responder<'a> {
             .iter()
             .map(|solution| CpSolverSolution { values: solution.values.clone() })
             .collect();
-        response.integer_objective = self.problem.scale.as_ref().and_then(|scale| scale.integer_objective());
+        response.integer_objective = integer_objective;
         let tightened = |(domain, variable): (&Domain, &IntegerVariableProto)| IntegerVariableProto {
             name: variable.name.clone(),
             domain: domain.ranges().iter().flat_map(|&(min, max)| [min as i64, max as i64]).collect(),

@@ -3,6 +3,7 @@
 mod edge;
 mod judge;
 mod oracle;
+mod puzzles;
 mod random;
 mod runner;
 mod settings;
@@ -46,6 +47,9 @@ families! { 30 of structured::model:
     knapsack = structured::knapsack,
     cover = structured::cover,
     channelled = structured::channelled,
+    ruler = puzzles::ruler,
+    totals = puzzles::totals,
+    exclusions = puzzles::exclusions,
 }
 
 /// A model that grows, and changes its objective, assumptions and hint, between queries.

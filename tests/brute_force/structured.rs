@@ -34,15 +34,15 @@ pub fn model(rng: &mut Rng, family: fn(&mut CpModel, &mut Rng) -> Option<Symmetr
     draft.model
 }
 
-fn signed(literal: BoolVar, rng: &mut Rng) -> BoolVar {
+pub fn signed(literal: BoolVar, rng: &mut Rng) -> BoolVar {
     if rng.bool() { literal } else { !literal }
 }
 
-fn booleans(model: &mut CpModel, count: usize) -> Vec<BoolVar> {
+pub fn booleans(model: &mut CpModel, count: usize) -> Vec<BoolVar> {
     (0..count).map(|_| model.new_bool_var("")).collect()
 }
 
-fn weighted(items: &[impl Copy + Into<LinearExpr>], rng: &mut Rng, most: i64) -> LinearExpr {
+pub fn weighted(items: &[impl Copy + Into<LinearExpr>], rng: &mut Rng, most: i64) -> LinearExpr {
     items.iter().map(|&item| item.into() * rng.i64(1..=most)).sum()
 }
 
@@ -69,7 +69,7 @@ fn minimize_largest(model: &mut CpModel, rng: &mut Rng, items: Vec<LinearExpr>, 
 }
 
 /// Minimises or maximises a sum, directly or through a variable that it defines or bounds.
-fn optimize(model: &mut CpModel, rng: &mut Rng, sum: LinearExpr, most: i64, maximize: bool) {
+pub fn optimize(model: &mut CpModel, rng: &mut Rng, sum: LinearExpr, most: i64, maximize: bool) {
     let objective = if rng.u8(..3) > 0 {
         sum
     } else {
