@@ -26,6 +26,8 @@ pub(crate) use sum::Sum;
 pub(crate) use totalizer::Totalizer;
 pub(crate) use unary::Unary;
 
+use crate::arithmetic::Int;
+
 /// Which implications tie a counter to its inputs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Sides {
@@ -36,7 +38,7 @@ enum Sides {
 }
 
 impl Sides {
-    fn count(self) -> crate::arithmetic::Int {
+    fn count(self) -> Int {
         if self == Self::Both { 2 } else { 1 }
     }
 }

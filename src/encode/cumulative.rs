@@ -11,7 +11,7 @@ use super::{Encoded, Encoder, Settings};
 use crate::arithmetic::Int;
 use crate::cardinality::Sum;
 use crate::cnf::{Halt, Lit, Sink};
-use crate::model::{Cumulative, Domain, Expr};
+use crate::model::{Cumulative, Domain, Expr, Task};
 
 /// A task may have this many time points, and some more for each other task that it would be compared with.
 const CHEAP_WINDOW: Int = 300;
@@ -26,15 +26,16 @@ pub(super) fn prefers_time_points(cumulative: &Cumulative, domains: &[Domain], s
 /// The number of terms in all the sums by time.
 fn time_terms(cumulative: &Cumulative, domains: &[Domain]) -> Int {
     let starts = start_times(cumulative, domains).size();
-    let window =
-        |task: &crate::model::Task| task.interval.end.max(domains) - task.interval.start.min(domains);
+    let window = |task: &Task| task.interval.end.max(domains) - task.interval.start.min(domains);
     cumulative.tasks.iter().map(|task| window(task).clamp(0, starts)).sum()
 }
 
+/// The times at which some task may start and then run.
 fn start_times(cumulative: &Cumulative, domains: &[Domain]) -> Domain {
-    Domain::from_ranges(
-        cumulative.tasks.iter().flat_map(|task| task.interval.start.domain(domains).ranges().to_vec()),
-    )
+    let starts = |Task { interval, .. }: &Task| {
+        interval.start.domain(domains).clamped(-Domain::INFINITY, interval.end.max(domains) - 1)
+    };
+    Domain::from_ranges(cumulative.tasks.iter().flat_map(|task| starts(task).ranges().to_vec()))
 }
 
 impl Encoder {

@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::Encoder;
-use crate::arithmetic::Int;
+use crate::arithmetic::{Int, gcd};
 use crate::cardinality::{Number, Sum, Unary};
 use crate::cnf::{Halt, Lit};
 use crate::model::{Constraint, Kind, Literal, Var};
@@ -92,8 +92,7 @@ impl Encoder {
                 weighted.push((if positive { coefficient } else { -coefficient }, Literal { var, positive }));
             }
             // Sums that differ by a factor share the term.
-            let factor =
-                weighted.iter().fold(0, |factor, &(weight, _)| crate::arithmetic::gcd(factor, weight));
+            let factor = weighted.iter().fold(0, |factor, &(weight, _)| gcd(factor, weight));
             let factor = factor * weighted[0].0.signum();
             weighted.iter_mut().for_each(|(weight, _)| *weight /= factor);
             sum.push(factor, self.exclusive_term(group, weighted)?);

@@ -5,6 +5,7 @@
 //! Soh et al., 2010).
 
 use super::{Encoded, Encoder};
+use crate::arithmetic::Int;
 use crate::cnf::{Halt, Lit};
 use crate::model::{Interval, Rectangle};
 
@@ -36,7 +37,7 @@ impl Encoder {
         for (position, &((_, latest_end), first)) in windows.iter().enumerate() {
             let meeting = windows[position + 1..].iter().take_while(|((start, _), _)| *start < latest_end);
             pairs.extend(meeting.map(|&(_, second)| (first.min(second), first.max(second))));
-            self.sink.reserve(pairs.len() as crate::arithmetic::Int / 4)?;
+            self.sink.reserve(pairs.len() as Int / 4)?;
         }
         pairs.sort_unstable();
         Ok(pairs)

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use super::Dive;
 use crate::arithmetic::Int;
-use crate::model::{Interval, Kind, Rectangle};
+use crate::model::{Domain, Interval, Kind, Rectangle};
 use crate::propagate::{Conflict, Narrowed};
 
 /// The extent of a placed rectangle, across the strip and along it.
@@ -66,9 +66,9 @@ impl Dive<'_, '_> {
             let corner = sides.into_iter().zip([x, level]);
             if x <= right
                 && self.attempt(|store| {
-                    corner.into_iter().try_for_each(|(side, at)| {
-                        store.confine(&side.start, &crate::model::Domain::single(at))
-                    })
+                    corner
+                        .into_iter()
+                        .try_for_each(|(side, at)| store.confine(&side.start, &Domain::single(at)))
                 })?
             {
                 placed.insert(

@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BinaryHeap};
 use super::Dive;
 use crate::arithmetic::Int;
 use crate::model::{Expr, Interval, Kind, Var};
-use crate::propagate::{Conflict, Narrowed};
+use crate::propagate::{Conflict, Narrowed, Store};
 
 impl Dive<'_, '_> {
     pub(super) fn schedule(&mut self) -> Narrowed {
@@ -17,19 +17,9 @@ impl Dive<'_, '_> {
             model.constraints.iter().filter(|constraint| !matches!(constraint.kind, Kind::NoOverlap2d { .. }))
         {
             for interval in constraint.kind.intervals() {
-                tasks.extend(
-                    interval
-                        .start
-                        .as_affine()
-                        .filter(|(var, _)| !tasks.contains_key(var))
-                        .map(|(var, _)| (var, Vec::new())),
-                );
-                interval
-                    .start
-                    .as_affine()
-                    .and_then(|(var, _)| tasks.get_mut(&var))
-                    .into_iter()
-                    .for_each(|modes| modes.push(interval));
+                if let Some((start, _)) = interval.start.as_affine() {
+                    tasks.entry(start).or_default().push(interval);
+                }
             }
         }
         let tasks: Vec<Vec<&Interval>> = tasks.into_values().collect();
@@ -60,9 +50,8 @@ impl Dive<'_, '_> {
         let mut best: Option<(Int, &Interval)> = None;
         for &mode in modes {
             if mode.is_present(&self.store().domains).is_none() {
-                let make_present = |store: &mut crate::propagate::Store| {
-                    mode.presence.iter().try_for_each(|&literal| store.assign(literal))
-                };
+                let make_present =
+                    |store: &mut Store| mode.presence.iter().try_for_each(|&literal| store.assign(literal));
                 // A long mode also takes time from the other tasks.
                 let score = self
                     .propagator

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::{Neighbourhood, pin, quota};
 use crate::arithmetic::Int;
-use crate::model::{Circuit, Kind, Model};
+use crate::model::{Arc, Circuit, Kind, Model};
 
 #[derive(Clone, Copy)]
 enum Choice {
@@ -88,11 +88,10 @@ impl Neighbourhood for Routes<'_> {
                 is_free = self.choose(circuit.node_count, values, share, random);
                 is_free[0] &= !circuit.has_depot;
             }
-            let is_kept = |arc: &&crate::model::Arc| {
-                arc.literal.holds_in(values) && !is_free[arc.tail] && !is_free[arc.head]
-            };
+            let is_kept =
+                |arc: &&Arc| arc.literal.holds_in(values) && !is_free[arc.tail] && !is_free[arc.head];
             // A free node can also join the start or the end of a route.
-            let may_open = |arc: &crate::model::Arc| circuit.has_depot && (arc.tail == 0 || arc.head == 0);
+            let may_open = |arc: &Arc| circuit.has_depot && (arc.tail == 0 || arc.head == 0);
             for arc in circuit.arcs.iter().filter(is_kept) {
                 if !(may_open(arc) && random.f64() < share) {
                     pin(model, arc.literal.var, values);

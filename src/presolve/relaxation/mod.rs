@@ -10,7 +10,7 @@ mod tours;
 
 use crate::arithmetic::{Int, ceil_div};
 use crate::interrupt::Interrupt;
-use crate::model::{Constraint, Domain, Expr, Kind, Model};
+use crate::model::{Constraint, Domain, Expr, Kind, Model, Var};
 
 /// Multipliers are fractions with this denominator.
 const SCALE: Int = 1 << 20;
@@ -88,7 +88,7 @@ impl Relaxation {
 }
 
 fn is_moderate(expr: &Expr, domains: &[Domain]) -> bool {
-    let magnitude = |&(var, coefficient): &(crate::model::Var, Int)| {
+    let magnitude = |&(var, coefficient): &(Var, Int)| {
         coefficient
             .abs()
             .saturating_mul(domains[var.index()].min().abs().max(domains[var.index()].max().abs()).max(1))
@@ -97,7 +97,7 @@ fn is_moderate(expr: &Expr, domains: &[Domain]) -> bool {
 }
 
 /// The least value of `weight * var`, and the penalty for leaving the bound that gives it.
-fn split_term(var: crate::model::Var, weight: Int, domains: &[Domain]) -> (Int, Option<(Int, Expr)>) {
+fn split_term(var: Var, weight: Int, domains: &[Domain]) -> (Int, Option<(Int, Expr)>) {
     let signed = Expr::new([(var, weight.signum())], 0);
     let least = signed.min(domains);
     (weight.abs() * least, (weight != 0).then(|| (weight.abs(), signed + -least)))

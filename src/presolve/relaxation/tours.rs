@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 use super::{Allowance, Relaxation, SCALE, split_term};
 use crate::arithmetic::Int;
 use crate::model::{Arc, Circuit, Expr, Kind, Model, Var};
+use crate::partition::Partition;
 
 const MOST_NODES: usize = 1500;
 /// The length of a missing edge. Real ones, scaled and priced, stay far below.
@@ -117,7 +118,7 @@ impl Distances {
 
 /// For each node, the number of the path of chosen arcs that it lies on.
 fn contract(circuit: &Circuit, model: &Model) -> (usize, Vec<usize>) {
-    let mut paths = crate::partition::Partition::new(circuit.node_count);
+    let mut paths = Partition::new(circuit.node_count);
     for arc in circuit.arcs.iter().filter(|arc| arc.literal.truth(&model.domains) == Some(true)) {
         paths.join(arc.tail, arc.head);
     }

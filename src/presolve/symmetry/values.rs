@@ -12,6 +12,9 @@ use crate::partition::Partition;
 use crate::presolve::cliques::{Graph, as_disequality};
 use crate::presolve::precedences::as_precedence;
 
+/// The graph only guides the order, so it can be cut short.
+const MOST_EDGES: usize = 1_000_000;
+
 /// The variables that a constraint compares, if it stays true whenever their values are relabelled alike.
 fn compared(constraint: &Constraint, domains: &[Domain]) -> Option<Vec<Var>> {
     match &constraint.kind {
@@ -37,23 +40,19 @@ pub(super) fn order_classes(model: &mut Model) -> usize {
     let mut classes = Partition::new(count);
     let mut is_rigid: Vec<bool> = model.domains.iter().map(|domain| domain.size() <= 2).collect();
     let mut ceilings: Vec<Vec<(Int, Var)>> = vec![Vec::new(); count];
-    let (mut edges, mut seeds) = (Vec::new(), Vec::new());
+    let (mut distinct, mut seeds) = (Vec::new(), Vec::new());
     model.objective.iter().flat_map(Expr::vars).for_each(|var| is_rigid[var.index()] = true);
     for constraint in &model.constraints {
         if let Some(vars) = compared(constraint, &model.domains) {
             for pair in vars.windows(2) {
                 classes.join(pair[0].index(), pair[1].index());
             }
+            seeds.push(vars[0]);
             if as_disequality(constraint, &model.domains).is_some()
                 || vars.len() > 2 && constraint.enforcement.is_empty()
             {
-                let few = &vars[..vars.len().min(200)];
-                edges.extend(
-                    few.iter()
-                        .flat_map(|first| few.iter().map(move |second| (first.index(), second.index()))),
-                );
+                distinct.push(vars);
             }
-            seeds.push(vars[0]);
         } else if let Some((var, distance, ceiling)) = as_precedence(constraint) {
             ceilings[var.index()].push((distance, ceiling));
             is_rigid[ceiling.index()] = true;
@@ -77,7 +76,11 @@ pub(super) fn order_classes(model: &mut Model) -> usize {
     if members.is_empty() {
         return 0;
     }
-    let graph = Graph::new(count, edges);
+    distinct.retain(|vars| members.contains_key(&classes.find(vars[0].index())));
+    let edges = distinct.iter().flat_map(|vars| {
+        vars.iter().flat_map(move |first| vars.iter().map(move |second| (first.index(), second.index())))
+    });
+    let graph = Graph::new(count, edges.take(MOST_EDGES));
     let mut largest: FxHashMap<usize, Vec<usize>> = FxHashMap::default();
     for clique in graph.cliques(|_| 1) {
         largest.entry(classes.find(clique[0])).or_insert(clique);
