@@ -45,7 +45,7 @@ pub fn totals(model: &mut CpModel, rng: &mut Rng) -> Option<SymmetryProto> {
         let row = weighted(&cells[1..], rng, 3) + product;
         let total = model.new_int_var(rng.i64(-1..=2)..=6, "total");
         model.add(total.equals(row.clone() + rng.i64(0..=1)));
-        grand_total = grand_total + row * rng.choice([-1, 1, 1, 2]).unwrap();
+        grand_total += row * rng.choice([-1, 1, 1, 2]).unwrap();
     }
     model.add(grand_total.clone().at_most(rng.i64(2..=12)));
     let maximize = rng.bool();
