@@ -10,7 +10,7 @@ use std::time::Duration;
 use super::{Backend, BackendError, BackendFactory, Budget, Interrupt, Lit, Outcome, Setup};
 use crate::cnf::Formula;
 use crate::io::dimacs::{Answer, Verdict, Writer};
-use crate::process;
+use crate::support::process;
 
 const FORMULA: &str = "{}";
 const RESULT: &str = "{out}";

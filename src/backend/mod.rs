@@ -15,7 +15,7 @@ pub use self::external::External;
 pub use self::splr::Splr;
 pub use self::varisat::Varisat;
 pub use crate::cnf::Lit;
-pub use crate::interrupt::Interrupt;
+pub use crate::limits::Interrupt;
 
 /// An incremental SAT solver. It lives and dies on the thread that created it.
 pub trait Backend {

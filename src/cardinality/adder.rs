@@ -6,8 +6,8 @@
 use std::collections::VecDeque;
 
 use super::Digits;
-use crate::arithmetic::Int;
 use crate::cnf::{Halt, Lit, Sink};
+use crate::support::arithmetic::Int;
 
 /// The exact sum of numbers of radix 2.
 pub(super) fn add(sink: &mut Sink, numbers: &[Digits]) -> Result<Digits, Halt> {

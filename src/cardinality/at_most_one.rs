@@ -6,9 +6,9 @@
 //!
 //! Unit propagation is complete on all three.
 
-use crate::arithmetic::Int;
 use crate::cnf::{Halt, Lit, Sink};
 use crate::options::AtMostOneEncoding;
+use crate::support::arithmetic::Int;
 
 /// Binary clauses propagate so cheaply that pairwise wins somewhat past the size where it is smallest.
 const LARGEST_PAIRWISE: usize = 12;

@@ -2,9 +2,9 @@
 
 use super::partial_sums::{PartialSums, Shape};
 use super::{Digits, Unary};
-use crate::arithmetic::Int;
 use crate::cnf::{Halt, Sink};
 use crate::options::{AtMostOneEncoding, SumEncoding};
+use crate::support::arithmetic::Int;
 
 /// The radix of partial sums when no operand brings its own.
 pub(super) const RADIX: Int = 4;

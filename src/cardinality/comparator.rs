@@ -10,8 +10,8 @@
 
 use super::digits::digit_reaches;
 use super::{Digits, Unary};
-use crate::arithmetic::{Int, floor_div};
 use crate::cnf::{Halt, Lit, Sink};
+use crate::support::arithmetic::{Int, floor_div};
 
 /// Requires `a * x + b * y <= bound`.
 pub(super) fn require_pair(

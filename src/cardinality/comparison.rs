@@ -4,9 +4,9 @@ use super::choice::{LARGEST_FORCED, RADIX, allowance, cheapest_plan, to_digits};
 use super::comparator::require_precedence;
 use super::covers::covers;
 use super::{Digits, Number, Sides, Sum, SumPolicy, Totalizer, Unary, adder, at_most_one, mixed_radix};
-use crate::arithmetic::{Int, ceil_div, floor_div, gcd};
 use crate::cnf::{Halt, Lit, Sink};
 use crate::options::SumEncoding;
+use crate::support::arithmetic::{Int, ceil_div, floor_div, gcd};
 
 const MOST_COVERED_TERMS: usize = 16;
 

@@ -4,8 +4,8 @@
 //! variables, and unit propagation is complete (the minimal covers of Balas, 1975).
 
 use super::Unary;
-use crate::arithmetic::Int;
 use crate::cnf::Lit;
+use crate::support::arithmetic::Int;
 
 /// The clauses of `sum(terms) <= bound` for terms with minimum 0, if finding them takes at most `budget` steps.
 pub(super) fn covers(terms: &[Unary], bound: Int, budget: usize) -> Option<Vec<Vec<Lit>>> {

@@ -5,8 +5,8 @@
 //! a later digit once those before it are tight (the compact order encoding of Tanjo et al., 2012).
 
 use super::Unary;
-use crate::arithmetic::Int;
 use crate::cnf::{Lit, Sink};
+use crate::support::arithmetic::Int;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Digits {

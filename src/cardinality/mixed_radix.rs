@@ -9,8 +9,8 @@ use std::collections::BinaryHeap;
 
 use super::digits::digit_reaches;
 use super::{Digits, Sides};
-use crate::arithmetic::Int;
 use crate::cnf::{Halt, Lit, Sink};
+use crate::support::arithmetic::Int;
 
 /// Adds the smallest numbers together until at most `keep` are left.
 /// A partial sum that rises more than `headroom` above its offset may saturate.

@@ -26,7 +26,7 @@ pub(crate) use sum::Sum;
 pub(crate) use totalizer::Totalizer;
 pub(crate) use unary::Unary;
 
-use crate::arithmetic::Int;
+use crate::support::arithmetic::Int;
 
 /// Which implications tie a counter to its inputs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

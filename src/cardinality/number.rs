@@ -1,8 +1,8 @@
 //! An integer over literals, in either representation.
 
 use super::{Digits, Unary};
-use crate::arithmetic::Int;
 use crate::cnf::{Halt, Lit, Sink};
+use crate::support::arithmetic::Int;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Number {

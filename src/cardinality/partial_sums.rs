@@ -12,8 +12,8 @@
 //! On an inequality, unit propagation removes every unsupported value.
 
 use super::{Sides, Unary};
-use crate::arithmetic::{Int, gcd};
 use crate::cnf::{Halt, Lit, Sink};
+use crate::support::arithmetic::{Int, gcd};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Shape {

@@ -6,9 +6,9 @@ use super::choice::{LARGEST_FORCED, RADIX, allowance, cheapest_plan, to_digits};
 use super::comparator::{require_pair, require_precedence};
 use super::comparison::Comparison;
 use super::{Digits, Number, Sides, SumPolicy, Unary, adder, mixed_radix};
-use crate::arithmetic::{Int, floor_div};
 use crate::cnf::{Halt, Lit, Sink};
 use crate::options::SumEncoding;
+use crate::support::arithmetic::{Int, floor_div};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Sum {

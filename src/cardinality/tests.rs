@@ -6,10 +6,10 @@ use clap::ValueEnum;
 use varisat::ExtendFormula;
 
 use super::{Digits, Number, Sum, SumPolicy, Totalizer, Unary, at_most_one};
-use crate::arithmetic::Int;
 use crate::cnf::{Lit, Sink};
-use crate::interrupt::Interrupt;
+use crate::limits::Interrupt;
 use crate::options::{AtMostOneEncoding, SumEncoding};
+use crate::support::arithmetic::Int;
 
 fn sink() -> Sink {
     Sink::new(usize::MAX, Interrupt::default())

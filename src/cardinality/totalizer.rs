@@ -4,8 +4,8 @@
 //! (Bailleux and Boufkhad, 2003; Martins et al., 2014).
 
 use super::digits::digit_reaches;
-use crate::arithmetic::Int;
 use crate::cnf::{Halt, Lit, Sink};
+use crate::support::arithmetic::Int;
 
 #[derive(Debug)]
 pub(crate) struct Totalizer {

@@ -4,8 +4,8 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use crate::arithmetic::Int;
 use crate::cnf::{Lit, Sink};
+use crate::support::arithmetic::Int;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Unary {

@@ -1,8 +1,8 @@
 //! Where encoders write: allocates variables, applies the guard, and keeps to the limits.
 
 use super::{Formula, Lit};
-use crate::arithmetic::Int;
-use crate::interrupt::Interrupt;
+use crate::limits::Interrupt;
+use crate::support::arithmetic::Int;
 
 /// Why an encoding was given up. The sink is then incomplete and must not be solved.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

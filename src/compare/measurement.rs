@@ -2,10 +2,10 @@
 
 use std::time::Duration;
 
-use crate::arithmetic::Int;
 use crate::model::{InvalidModel, Problem};
 use crate::proto::{CpModelProto, CpSolverStatus};
 use crate::solver::Solver;
+use crate::support::arithmetic::Int;
 
 /// The figures of one run.
 #[derive(Clone, Debug, PartialEq)]

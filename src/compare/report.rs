@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::Measurement;
 use crate::proto::CpSolverStatus;
-use crate::table::write_table;
+use crate::support::columns::write_table;
 
 const COLUMNS: [&str; 12] = [
     "model",

@@ -4,9 +4,9 @@
 
 use std::io::{self, Write};
 
-use crate::arithmetic::Int;
 use crate::encode::LinearForm;
 use crate::io::dimacs::{Lines, literal, number};
+use crate::support::arithmetic::Int;
 
 const VERSION: u32 = 1;
 

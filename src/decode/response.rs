@@ -2,10 +2,10 @@
 
 use std::time::Instant;
 
-use crate::arithmetic::Int;
 use crate::model::{Domain, InvalidModel, Literal, Problem};
 use crate::optimize::{Findings, Solution};
 use crate::proto::{CpModelProto, CpSolverResponse, CpSolverSolution, CpSolverStatus, IntegerVariableProto};
+use crate::support::arithmetic::Int;
 
 pub(crate) struct Responder<'a> {
     model: &'a CpModelProto,

@@ -5,10 +5,10 @@
 //! (Gent and Nightingale, 2004). Wide domains get a comparator for each pair instead.
 
 use super::{Encoded, Encoder, Settings};
-use crate::arithmetic::Int;
 use crate::cardinality::at_most_one;
 use crate::cnf::Lit;
 use crate::model::{Domain, Expr};
+use crate::support::arithmetic::Int;
 
 pub(super) fn prefers_values(exprs: &[Expr], domains: &[Domain], settings: &Settings) -> bool {
     let count = exprs.len() as Int;

@@ -6,9 +6,9 @@
 //! (after Bacchus, 2007, and Quimper and Walsh, 2007).
 
 use super::{Encoded, Encoder};
-use crate::arithmetic::Int;
 use crate::cnf::{Halt, Lit};
 use crate::model::{Automaton, Domain, Expr, Transition};
+use crate::support::arithmetic::Int;
 
 impl Encoder {
     pub(super) fn automaton(&mut self, automaton: &Automaton) -> Encoded {

@@ -3,10 +3,10 @@
 //! Parity is cut into threes, at eight clauses for every two literals. Propagation is complete on all four.
 
 use super::{Encoded, Encoder};
-use crate::arithmetic::Int;
 use crate::cardinality::at_most_one;
 use crate::cnf::Lit;
 use crate::model::Literal;
+use crate::support::arithmetic::Int;
 
 impl Encoder {
     pub(super) fn clause(&mut self, literals: &[Literal]) -> Encoded {

@@ -8,11 +8,11 @@ use rustc_hash::FxHashMap;
 
 use super::layout::Layout;
 use super::{Encoded, Encoder};
-use crate::arithmetic::Int;
 use crate::cardinality::at_most_one;
 use crate::cnf::{Halt, Lit, Sink};
 use crate::model::{Circuit, Domain, Expr};
-use crate::partition::Partition;
+use crate::support::arithmetic::Int;
+use crate::support::partition::Partition;
 
 impl Encoder {
     pub(super) fn circuit(&mut self, circuit: &Circuit, deferring: bool) -> Encoded {

@@ -8,10 +8,10 @@
 //! Both are from Schutt et al., 2009.
 
 use super::{Encoded, Encoder, Settings};
-use crate::arithmetic::Int;
 use crate::cardinality::Sum;
 use crate::cnf::{Halt, Lit, Sink};
 use crate::model::{Cumulative, Domain, Expr, Task};
+use crate::support::arithmetic::Int;
 
 /// A task may have this many time points, and some more for each other task that it would be compared with.
 const CHEAP_WINDOW: Int = 300;

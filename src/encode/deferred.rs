@@ -1,9 +1,9 @@
 //! Constraints that are written only where a candidate solution violates them.
 
 use super::Encoder;
-use crate::arithmetic::Int;
 use crate::cnf::Halt;
 use crate::model::{Cumulative, Interval, Kind};
+use crate::support::arithmetic::Int;
 
 impl Encoder {
     pub(super) fn should_defer(&self, kind: &Kind) -> bool {

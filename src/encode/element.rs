@@ -7,9 +7,9 @@
 use rustc_hash::FxHashMap;
 
 use super::{Encoded, Encoder};
-use crate::arithmetic::Int;
 use crate::cnf::{Lit, Sink};
 use crate::model::{Domain, Element};
+use crate::support::arithmetic::Int;
 
 impl Encoder {
     pub(super) fn element(&mut self, element: &Element) -> Encoded {

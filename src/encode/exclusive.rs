@@ -9,10 +9,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::Encoder;
-use crate::arithmetic::{Int, gcd};
 use crate::cardinality::{Number, Sum, Unary};
 use crate::cnf::{Halt, Lit};
 use crate::model::{Constraint, Kind, Literal, Var};
+use crate::support::arithmetic::{Int, gcd};
 
 /// A literal is looked up in no more groups than this, which keeps dense graphs cheap.
 const GROUPS_PER_VARIABLE: usize = 6;

@@ -3,9 +3,9 @@
 //! A literal only implies its inequality, which halves the clauses (Plaisted and Greenbaum, 1986).
 
 use super::Encoder;
-use crate::arithmetic::Int;
 use crate::cnf::{Halt, Lit};
 use crate::model::Expr;
+use crate::support::arithmetic::Int;
 
 impl Encoder {
     /// A shared literal that implies `expr <= 0`, and that can be true whenever that holds.

@@ -6,10 +6,10 @@ use std::rc::Rc;
 
 use super::Encoder;
 use super::layout::Layout;
-use crate::arithmetic::{Int, ceil_div, floor_div};
 use crate::cardinality::{Digits, Number, Unary, at_most_one};
 use crate::cnf::{Halt, Lit, Sink};
 use crate::model::{Domain, Expr, Literal, Var};
+use crate::support::arithmetic::{Int, ceil_div, floor_div};
 
 pub(super) struct Integer {
     pub layout: Layout,

@@ -3,8 +3,8 @@
 //! `2n²` binary clauses. Both arrays then propagate as permutations do (Walsh, 2001).
 
 use super::{Encoded, Encoder};
-use crate::arithmetic::Int;
 use crate::model::{Domain, Expr};
+use crate::support::arithmetic::Int;
 
 impl Encoder {
     pub(super) fn inverse(&mut self, direct: &[Expr], inverse: &[Expr]) -> Encoded {

@@ -1,9 +1,9 @@
 //! The ways to write a variable.
 
 use super::Settings;
-use crate::arithmetic::Int;
 use crate::model::Domain;
 use crate::options::IntegerEncoding;
+use crate::support::arithmetic::Int;
 
 /// The widest domain that `--encoding order` writes in one digit.
 pub(super) const WIDEST_FORCED_ORDER: Int = 20_000;

@@ -7,10 +7,10 @@ use std::rc::Rc;
 
 use super::layout::Layout;
 use super::{Encoded, Encoder};
-use crate::arithmetic::Int;
 use crate::cardinality::{Number, Sum, Unary};
 use crate::cnf::{Halt, Lit, Sink};
 use crate::model::{Domain, Expr, Interval, Var};
+use crate::support::arithmetic::Int;
 
 impl Encoder {
     /// Confines an expression to a set.

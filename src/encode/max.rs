@@ -6,9 +6,9 @@
 
 use super::layout::Layout;
 use super::{Encoded, Encoder};
-use crate::arithmetic::Int;
 use crate::cnf::Lit;
 use crate::model::{Expr, Function};
+use crate::support::arithmetic::Int;
 
 impl Encoder {
     pub(super) fn max(&mut self, Function { target, arguments, .. }: &Function) -> Encoded {

@@ -7,6 +7,7 @@ mod all_different;
 mod automaton;
 mod boolean;
 mod circuit;
+pub(crate) mod compile;
 mod cumulative;
 mod deferred;
 mod division;
@@ -30,11 +31,11 @@ use rustc_hash::FxHashMap;
 
 pub(crate) use self::plan::Plan;
 pub(crate) use self::readout::LinearForm;
-use crate::arithmetic::Int;
 use crate::cardinality::SumPolicy;
 use crate::cnf::{Halt, Lit, Sink};
 use crate::model::{Constraint, Domain, Expr, Kind, Operator, Var};
 use crate::options::{IntegerEncoding, Options, SumEncoding};
+use crate::support::arithmetic::Int;
 
 const STRENGTH_PREMIUM: Int = 12;
 

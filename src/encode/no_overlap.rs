@@ -5,9 +5,9 @@
 //! Soh et al., 2010).
 
 use super::{Encoded, Encoder};
-use crate::arithmetic::Int;
 use crate::cnf::{Halt, Lit};
 use crate::model::{Interval, Rectangle};
+use crate::support::arithmetic::Int;
 
 impl Encoder {
     pub(super) fn no_overlap(&mut self, intervals: &[Interval]) -> Encoded {

@@ -7,10 +7,10 @@
 use super::Settings;
 use super::cumulative::prefers_time_points;
 use super::layout::{Layout, WIDEST_FORCED_ORDER, forced};
-use crate::arithmetic::Int;
 use crate::model::{Constraint, Domain, Expr, Interval, Kind, Operator, Var};
 use crate::options::IntegerEncoding;
-use crate::partition::Partition;
+use crate::support::arithmetic::Int;
+use crate::support::partition::Partition;
 
 const NARROW: Int = 24;
 /// A group stays in the order encoding while its rows average this many clauses.

@@ -9,10 +9,10 @@ use rustc_hash::FxHashMap;
 
 use super::layout::Layout;
 use super::{Encoded, Encoder, Settings};
-use crate::arithmetic::Int;
 use crate::cardinality::{Digits, Number, Sum};
 use crate::cnf::{Halt, Lit, Sink};
 use crate::model::{Domain, Expr, Function, Operator, Var};
+use crate::support::arithmetic::Int;
 
 /// Whether the arguments have few enough combinations to list. A repeated argument counts once.
 pub(super) fn can_tabulate(arguments: &[Expr], domains: &[Domain], settings: &Settings) -> bool {

@@ -2,10 +2,10 @@
 
 use super::Encoder;
 use super::integer::Form;
-use crate::arithmetic::Int;
 use crate::cardinality::Number;
 use crate::cnf::Lit;
 use crate::model::{Domain, Expr, Var};
+use crate::support::arithmetic::Int;
 
 /// A value read off an assignment: the offset plus the weights of the true literals.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

@@ -6,9 +6,9 @@ use rustc_hash::FxHashMap;
 
 use super::Encoder;
 use super::integer::Form;
-use crate::arithmetic::Int;
 use crate::cnf::Halt;
 use crate::model::{Constraint, Domain, Kind, Literal, Var};
+use crate::support::arithmetic::Int;
 
 impl Encoder {
     /// Adopts Booleans numbered from `first_new`. Returns which constraints that has absorbed.

@@ -5,10 +5,10 @@
 //! events are netted, and propagation is that of the sums.
 
 use super::{Encoded, Encoder};
-use crate::arithmetic::Int;
 use crate::cardinality::Sum;
 use crate::cnf::{Halt, Lit, Sink};
 use crate::model::{Domain, Expr, Reservoir};
+use crate::support::arithmetic::Int;
 
 impl Encoder {
     pub(super) fn reservoir(&mut self, reservoir: &Reservoir) -> Encoded {

@@ -8,9 +8,9 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{Encoded, Encoder};
-use crate::arithmetic::Int;
 use crate::cnf::{Halt, Lit};
 use crate::model::{Domain, Expr, Table};
+use crate::support::arithmetic::Int;
 
 /// For each column, the values that a merged row allows.
 type Row = Vec<SmallVec<[i64; 2]>>;

@@ -5,16 +5,16 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use super::{ExportError, Statistics};
-use crate::arithmetic::Int;
 use crate::cnf::{Formula, Lit};
-use crate::compile::Complete;
 use crate::decode::fingerprint::fingerprint;
 use crate::decode::map::{Costs, Level, VariableMap};
 use crate::encode::LinearForm;
-use crate::interrupt::{CancelHandle, Interrupt};
+use crate::encode::compile::Complete;
 use crate::io::dimacs::Writer;
+use crate::limits::{CancelHandle, Interrupt};
 use crate::model::Problem;
 use crate::proto::CpModelProto;
+use crate::support::arithmetic::Int;
 
 /// A file format for formulas.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]

@@ -25,13 +25,13 @@ use std::time::Instant;
 pub use self::formula::{Dialect, Export};
 pub use self::proof::Proof;
 pub use self::statistics::{Share, Statistics};
-use crate::arithmetic::Int;
 use crate::cnf::Halt;
 pub use crate::decode::stored::{DecodeError, decode};
-use crate::interrupt::{CancelHandle, Interrupt};
+use crate::limits::{CancelHandle, Interrupt};
 use crate::model::{InvalidModel, Problem};
 use crate::options::Options;
 use crate::proto::CpModelProto;
+use crate::support::arithmetic::Int;
 
 /// Why there is no formula or no proof.
 #[derive(Debug, thiserror::Error)]
@@ -124,7 +124,7 @@ impl Exporter {
         at_most: Option<Int>,
         interrupt: &Interrupt,
     ) -> Result<Export, ExportError> {
-        match crate::compile::complete(problem, options, at_most, interrupt) {
+        match crate::encode::compile::complete(problem, options, at_most, interrupt) {
             Ok(complete) => Ok(Export::new(model, problem, complete, at_most, self.handle.clone())),
             Err(halted) => Err(match halted.halt {
                 Halt::Interrupted => ExportError::Interrupted,

@@ -4,10 +4,10 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::fmt;
 
-use crate::compile::{Complete, Cost};
+use crate::encode::compile::{Complete, Cost};
 use crate::model::{Problem, kind_name};
 use crate::proto::CpModelProto;
-use crate::table::write_table;
+use crate::support::columns::write_table;
 
 const COSTLIEST: usize = 10;
 

@@ -2,7 +2,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use crate::arithmetic::{Int, ceil_div, floor_div};
+use crate::support::arithmetic::{Int, ceil_div, floor_div};
 
 /// A set of integers, as sorted closed ranges with gaps between them.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]

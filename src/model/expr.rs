@@ -5,7 +5,7 @@ use std::ops::{Add, Mul, Neg, Not, Sub};
 use smallvec::{SmallVec, smallvec};
 
 use super::Domain;
-use crate::arithmetic::{Int, floor_div};
+use crate::support::arithmetic::{Int, floor_div};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Var(pub u32);

@@ -33,7 +33,7 @@ pub(crate) use problem::{Preference, Problem};
 pub(crate) use scale::ObjectiveScale;
 pub(crate) use visit::Part;
 
-pub(crate) use crate::arithmetic::{Int, gcd};
+pub(crate) use crate::support::arithmetic::{Int, gcd};
 
 /// Variables, constraints and a sum to minimise. Presolve maps one of these to another.
 #[derive(Clone, Debug, Default)]

@@ -7,13 +7,13 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::Abort;
-use crate::arithmetic::Int;
 use crate::backend::Statistics;
-use crate::interrupt::{CancelHandle, Interrupt};
-use crate::memory::MemoryWatch;
+use crate::limits::MemoryWatch;
+use crate::limits::{CancelHandle, Interrupt};
 use crate::model::{Domain, Literal, Problem, Var};
 use crate::options::Options;
 use crate::progress::{Phase, Progress, SolveStatistics};
+use crate::support::arithmetic::Int;
 
 /// A checked solution of the user's model.
 #[derive(Debug)]

@@ -1,11 +1,11 @@
 //! Reasoning on the objective between SAT calls: its first bounds, and what a ceiling on it implies.
 
 use super::{Abort, Worker};
-use crate::arithmetic::Int;
-use crate::compile;
+use crate::encode::compile;
 use crate::model::{Constraint, Domain, Kind, Model};
 use crate::presolve::{self, Allowance, Reduced, Relaxation};
 use crate::propagate::{Effort, Propagator};
+use crate::support::arithmetic::Int;
 
 /// Steps of propagation that the first bound may take.
 const BOUNDING_STEPS: u64 = 20_000_000;

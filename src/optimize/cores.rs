@@ -9,9 +9,9 @@ use rustc_hash::FxHashMap;
 use super::explain::shrink;
 use super::worker::MILLISECOND;
 use super::{Abort, Answer, Finding, Minimiser, Oracle, Worker};
-use crate::arithmetic::Int;
 use crate::cardinality::Totalizer;
 use crate::cnf::{Halt, Lit};
+use crate::support::arithmetic::Int;
 
 /// What may be spent on making one core smaller.
 const SHRINKING_TICKS: u64 = 10 * MILLISECOND;

@@ -9,11 +9,11 @@ use super::{
     Abort, Descent, Finding, Minimiser, Models, Oracle, Solution, Tactic, Turn, Worker, ceiling, hint,
     neighbourhood,
 };
-use crate::arithmetic::Int;
 use crate::backend::Profile;
 use crate::model::Domain;
 use crate::presolve::{self, Reduced};
 use crate::propagate::{Effort, Propagator};
+use crate::support::arithmetic::Int;
 
 /// How long a step far below the ceiling may take.
 const LONG_STEP_TICKS: u64 = 120 * MILLISECOND;

@@ -25,11 +25,11 @@ pub(crate) use self::explain::minimise_core;
 pub(crate) use self::hint::wishes;
 pub(crate) use self::oracle::{Answer, Oracle};
 pub(crate) use self::worker::{Abort, Worker};
-use crate::arithmetic::Int;
-use crate::compile;
+use crate::encode::compile;
 use crate::model::{Constraint, Domain, Expr, Kind, Model, Var};
 use crate::presolve::{self, Keep, Reduced};
 use crate::progress::Phase;
+use crate::support::arithmetic::Int;
 
 /// The presolved model, in the two forms that tactics start from.
 struct Models {

@@ -4,15 +4,15 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::{Abort, Worker};
-use crate::arithmetic::Int;
 use crate::backend::{Backend, Budget, Outcome, Profile, Setup, Statistics};
 use crate::cnf::{Halt, Lit, Sink};
-use crate::compile;
+use crate::encode::compile;
 use crate::encode::{Encoder, Plan};
-use crate::memory::MemoryWatch;
+use crate::limits::MemoryWatch;
 use crate::model::{Domain, Var};
 use crate::presolve::Reduced;
 use crate::progress::Phase;
+use crate::support::arithmetic::Int;
 
 const TICKS_PER_CLAUSE: u64 = 300;
 /// A propagation costs this much, and more for each clause that an average variable has.

@@ -3,8 +3,8 @@
 use super::exact::RELAXATION_STEPS;
 use super::oracle::Recipe;
 use super::{Abort, Answer, Oracle, Tactic, Turn, Worker, ceiling};
-use crate::arithmetic::Int;
 use crate::presolve::Reduced;
+use crate::support::arithmetic::Int;
 
 pub(super) struct Probe<'a> {
     model: &'a Reduced,

@@ -2,7 +2,7 @@
 
 use super::worker::MILLISECOND;
 use super::{Abort, Tactic, Turn, Worker};
-use crate::arithmetic::Int;
+use crate::support::arithmetic::Int;
 
 /// A tactic with its claim on the time: high while it makes progress, and fading to a floor when it does not.
 pub(super) struct Player<'a> {

@@ -6,9 +6,9 @@ use std::sync::Arc;
 use super::Board;
 use crate::backend::{self, BackendError, BackendFactory};
 use crate::cnf::Halt;
-use crate::compile::Halted;
 use crate::encode::Settings;
-use crate::interrupt::Interrupt;
+use crate::encode::compile::Halted;
+use crate::limits::Interrupt;
 use crate::presolve::{self, Keep, Reduced, Stop};
 use crate::progress::Progress;
 

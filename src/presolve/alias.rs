@@ -4,8 +4,8 @@ use rustc_hash::FxHashMap;
 
 use super::recovery::Definition;
 use super::{Presolver, Stop};
-use crate::arithmetic::Int;
 use crate::model::{Condition, Constraint, Domain, Expr, Kind, Literal, Part, Var};
+use crate::support::arithmetic::Int;
 
 /// Views that have not yet been substituted everywhere.
 #[derive(Default)]

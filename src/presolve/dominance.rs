@@ -5,8 +5,8 @@ use std::collections::VecDeque;
 use super::locks::{Direction, Locks};
 use super::recovery::Definition;
 use super::{Presolver, Stop};
-use crate::arithmetic::{Int, ceil_div};
 use crate::model::{Constraint, Domain, Expr, Function, Kind, Occurrences, Operator, Var};
+use crate::support::arithmetic::{Int, ceil_div};
 
 /// The bounds of a longer inequality are computed once, and not again as its variables narrow.
 const SHORT: usize = 6;

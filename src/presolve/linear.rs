@@ -10,8 +10,8 @@ use rustc_hash::FxHashMap;
 use super::recovery::Definition;
 use super::rewrite::Rewritten::{self, Dropped, Final, Split};
 use super::{Keep, Presolver, Stop};
-use crate::arithmetic::{Int, gcd};
 use crate::model::{Condition, Constraint, Domain, Expr, Kind, Literal, Occurrences, Var};
+use crate::support::arithmetic::{Int, gcd};
 
 impl Presolver<'_> {
     pub(super) fn rewrite_linear(

@@ -4,13 +4,11 @@
 //! gives it its true value again.
 
 mod alias;
-mod cliques;
-mod differences;
 mod dominance;
-mod energy;
-mod fleet;
+mod implied;
 mod linear;
 mod locks;
+mod patterns;
 mod precedences;
 mod probing;
 mod recovery;
@@ -20,13 +18,12 @@ mod rewrite;
 mod subsums;
 mod symmetry;
 
-pub(crate) use self::energy::workloads;
-pub(crate) use self::fleet::add_fleet_bounds;
+pub(crate) use self::implied::{add_fleet_bounds, add_implied, workloads};
 pub(crate) use self::probing::probe;
 pub(crate) use self::recovery::Recovery;
 pub(crate) use self::relaxation::{Allowance, Relaxation};
 pub(crate) use self::symmetry::break_symmetry;
-use crate::interrupt::Interrupt;
+use crate::limits::Interrupt;
 use crate::model::{Constraint, Domain, Expr, Model};
 use crate::propagate::{Conflict, Effort, Propagator, Store};
 
@@ -88,15 +85,6 @@ pub(crate) fn presolve(
     let Presolver { store, constraints, objective, recovery, .. } = presolver;
     *steps += store.steps;
     result.map(|()| Reduced { model: Model { domains: store.domains, constraints, objective }, recovery })
-}
-
-/// Adds constraints that every solution satisfies, and that shorten proofs.
-pub(crate) fn add_implied(model: &mut Model) {
-    cliques::merge_disequalities(model);
-    cliques::merge_exclusions(model);
-    differences::add_chain_bounds(model);
-    energy::add_projections(model);
-    cliques::add_machines(model);
 }
 
 struct Presolver<'a> {

@@ -7,28 +7,17 @@ use std::collections::{BTreeMap, VecDeque};
 
 use rustc_hash::FxHashMap;
 
+use super::patterns::as_precedence;
 use super::recovery::Definition;
 use super::{Presolver, Stop};
-use crate::arithmetic::Int;
 use crate::model::{Constraint, Domain, Expr, Kind, Var};
+use crate::support::arithmetic::Int;
 
 /// The precedences at a variable, as distances from the variables before it and to those after it.
 #[derive(Default)]
 struct Node {
     before: BTreeMap<Var, Int>,
     after: BTreeMap<Var, Int>,
-}
-
-/// Reads a constraint as `earlier + distance <= later`.
-pub(super) fn as_precedence(constraint: &Constraint) -> Option<(Var, Int, Var)> {
-    let Kind::Linear(expr, allowed) = &constraint.kind else { return None };
-    let ([(first, 1), (second, -1)] | [(second, -1), (first, 1)]) = expr.terms[..] else { return None };
-    match *allowed.ranges() {
-        _ if !constraint.enforcement.is_empty() => None,
-        [(low, high)] if low == -Domain::INFINITY => Some((first, expr.offset - high, second)),
-        [(low, Domain::INFINITY)] => Some((second, low - expr.offset, first)),
-        _ => None,
-    }
 }
 
 impl Presolver<'_> {

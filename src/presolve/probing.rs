@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::interrupt::Interrupt;
+use crate::limits::Interrupt;
 use crate::model::{Domain, Model, Var};
 use crate::propagate::{Conflict, Effort, Propagator};
 

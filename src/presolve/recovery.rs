@@ -1,7 +1,7 @@
 //! Gives eliminated variables their values back.
 
-use crate::arithmetic::Int;
 use crate::model::{Domain, Expr, Var};
+use crate::support::arithmetic::Int;
 
 #[derive(Clone, Debug)]
 pub(super) enum Definition {

@@ -2,8 +2,8 @@
 
 use super::Presolver;
 use super::rewrite::Rewritten::{self, Final, Split};
-use crate::arithmetic::Int;
 use crate::model::{Cumulative, Domain, Interval, Kind, Task};
+use crate::support::arithmetic::Int;
 
 impl Presolver<'_> {
     /// Returns whether the interval can be present.

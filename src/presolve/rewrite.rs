@@ -1,8 +1,8 @@
 //! Rewrites each constraint in its simplest form under the current domains, or drops it.
 
 use super::{Presolver, Stop};
-use crate::arithmetic::Int;
 use crate::model::{Condition, Constraint, Domain, Expr, Function, Kind, Literal, Operator, Part};
+use crate::support::arithmetic::Int;
 
 /// What is left of a constraint's body.
 pub(super) enum Rewritten {

@@ -1,8 +1,8 @@
 //! Bounds through maxima, products, quotients and remainders.
 
 use super::{Conflict, Narrowed, Store};
-use crate::arithmetic::{Int, ceil_div, floor_div};
 use crate::model::{Domain, Expr, Function, Operator};
+use crate::support::arithmetic::{Int, ceil_div, floor_div};
 
 /// Up to this many pairs of arguments, the results are listed one by one.
 const MOST_LISTED_CASES: Int = 64;

@@ -2,7 +2,7 @@
 
 use super::{Conflict, Narrowed, Store};
 use crate::model::Circuit;
-use crate::partition::Partition;
+use crate::support::partition::Partition;
 
 /// The arcs at one side of a node.
 #[derive(Clone, Copy, Default)]

@@ -2,8 +2,8 @@
 
 use super::window::{MOST_TASKS, Window};
 use super::{Conflict, Effort, Narrowed, Store};
-use crate::arithmetic::Int;
 use crate::model::Interval;
+use crate::support::arithmetic::Int;
 
 pub(super) fn no_overlap(store: &mut Store, intervals: &[Interval], effort: Effort) -> Narrowed {
     for &mirrored in effort.directions() {

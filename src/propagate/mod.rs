@@ -16,7 +16,7 @@ mod window;
 use std::collections::VecDeque;
 
 pub(crate) use self::store::{Conflict, Narrowed, Store};
-use crate::interrupt::Interrupt;
+use crate::limits::Interrupt;
 use crate::model::{Constraint, Domain, Kind, Literal, Occurrences};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

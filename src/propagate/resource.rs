@@ -4,8 +4,8 @@ use std::cmp::Ordering;
 
 use super::window::{MOST_TASKS, Window};
 use super::{Conflict, Effort, Narrowed, Store};
-use crate::arithmetic::{Int, ceil_div};
 use crate::model::{Cumulative, Domain};
+use crate::support::arithmetic::{Int, ceil_div};
 
 pub(super) fn cumulative(store: &mut Store, cumulative: &Cumulative, effort: Effort) -> Narrowed {
     store.at_least(&cumulative.capacity, 0)?;

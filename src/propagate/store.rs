@@ -1,7 +1,7 @@
 //! Domains that only shrink, with a trail to take changes back.
 
-use crate::arithmetic::{Int, floor_div};
 use crate::model::{Domain, Expr, Literal, Var};
+use crate::support::arithmetic::{Int, floor_div};
 
 /// Some domain has become empty.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

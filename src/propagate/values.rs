@@ -1,8 +1,8 @@
 //! Removes single values, for the constraints that speak of them.
 
 use super::{Conflict, Narrowed, Store};
-use crate::arithmetic::Int;
 use crate::model::{Domain, Element, Expr, Table};
+use crate::support::arithmetic::Int;
 
 pub(super) fn all_different(store: &mut Store, exprs: &[Expr]) -> Narrowed {
     let taken: Vec<Option<Int>> = exprs.iter().map(|expr| store.fixed(expr)).collect();

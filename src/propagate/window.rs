@@ -1,8 +1,8 @@
 //! The time window of an interval. Rules push starts; run on mirrored time, they pull ends.
 
 use super::{Narrowed, Store};
-use crate::arithmetic::Int;
 use crate::model::Interval;
+use crate::support::arithmetic::Int;
 
 /// Quadratic rules are skipped beyond this many tasks.
 pub(super) const MOST_TASKS: usize = 1000;

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use crate::cnf::Lit;
-use crate::interrupt::Interrupt;
+use crate::limits::Interrupt;
 
 const BUFFER: usize = 1 << 16;
 

@@ -11,10 +11,10 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::{Abort, Tactic, Turn, Worker};
-use crate::arithmetic::Int;
 use crate::model::{Expr, Kind, Literal, Model, Var};
 use crate::presolve::Reduced;
 use crate::propagate::{Conflict, Effort, Narrowed, Propagator, Store};
+use crate::support::arithmetic::Int;
 
 pub(super) fn first(worker: &mut Worker, plain: &Reduced) -> Result<(), Abort> {
     let model = &plain.model;

@@ -3,9 +3,9 @@
 use std::cmp::Reverse;
 
 use super::Dive;
-use crate::arithmetic::Int;
 use crate::model::{Domain, Interval, Kind, Rectangle};
 use crate::propagate::{Conflict, Narrowed};
+use crate::support::arithmetic::Int;
 
 /// The extent of a placed rectangle, across the strip and along it.
 type Placed = [(Int, Int); 2];

@@ -4,9 +4,9 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
 
 use super::Dive;
-use crate::arithmetic::Int;
 use crate::model::{Expr, Interval, Kind, Var};
 use crate::propagate::{Conflict, Narrowed, Store};
+use crate::support::arithmetic::Int;
 
 impl Dive<'_, '_> {
     pub(super) fn schedule(&mut self) -> Narrowed {

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use crate::arithmetic::Int;
 use crate::backend::Profile;
 use crate::cnf::Lit;
 use crate::optimize::ceiling::{narrow, take_restated_ceiling};
@@ -10,6 +9,7 @@ use crate::optimize::exact::Method;
 use crate::optimize::oracle::Recipe;
 use crate::optimize::{Abort, Finding, Oracle, Solution, Worker};
 use crate::presolve::Reduced;
+use crate::support::arithmetic::Int;
 
 /// What a try asks of its neighbourhood.
 #[derive(Clone, Copy, PartialEq, Eq)]

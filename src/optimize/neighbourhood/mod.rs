@@ -16,9 +16,9 @@ use self::explore::{Aim, explore};
 use super::exact::Method;
 use super::worker::MILLISECOND;
 use super::{Abort, Solution, Tactic, Turn, Worker};
-use crate::arithmetic::Int;
 use crate::model::{Domain, Model, Var};
 use crate::presolve::Reduced;
+use crate::support::arithmetic::Int;
 
 const DRIFT_PERCENT: u8 = 70;
 /// The search in one neighbourhood, which grows by as much again with every so many failures.

@@ -6,8 +6,8 @@
 use rustc_hash::FxHashMap;
 
 use super::pin;
-use crate::arithmetic::Int;
 use crate::model::{Constraint, Cumulative, Domain, Interval, Kind, Model, Rectangle, Var};
+use crate::support::arithmetic::Int;
 
 /// The starts that are free, each with the stretch of the old schedule in which it may be reordered.
 pub(super) type Freed = FxHashMap<Var, (Int, Int)>;

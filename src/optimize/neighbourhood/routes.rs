@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use super::{Neighbourhood, pin, quota};
-use crate::arithmetic::Int;
 use crate::model::{Arc, Circuit, Kind, Model};
+use crate::support::arithmetic::Int;
 
 #[derive(Clone, Copy)]
 enum Choice {

@@ -4,8 +4,8 @@ use std::rc::Rc;
 
 use super::partial_order::{Freed, hold, resources, start_var};
 use super::{Neighbourhood, quota};
-use crate::arithmetic::Int;
 use crate::model::{Interval, Kind, Model, Occurrences, Var};
+use crate::support::arithmetic::Int;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Choice {

@@ -8,9 +8,9 @@
 mod rows;
 mod tours;
 
-use crate::arithmetic::{Int, ceil_div};
-use crate::interrupt::Interrupt;
+use crate::limits::Interrupt;
 use crate::model::{Constraint, Domain, Expr, Kind, Model, Var};
+use crate::support::arithmetic::{Int, ceil_div};
 
 /// Multipliers are fractions with this denominator.
 const SCALE: Int = 1 << 20;

@@ -1,8 +1,8 @@
 //! Multipliers for the linear, clause and choice constraints, by the volume algorithm (Barahona and Anbil, 2000).
 
 use super::{Allowance, LARGEST, Relaxation, SCALE, is_moderate, split_term};
-use crate::arithmetic::Int;
 use crate::model::{Domain, Expr, Kind, Literal, Model, Var};
+use crate::support::arithmetic::Int;
 
 const MOST_ITERATIONS: usize = 3000;
 

@@ -6,9 +6,9 @@
 use rustc_hash::FxHashSet;
 
 use super::{Allowance, Relaxation, SCALE, split_term};
-use crate::arithmetic::Int;
 use crate::model::{Arc, Circuit, Expr, Kind, Model, Var};
-use crate::partition::Partition;
+use crate::support::arithmetic::Int;
+use crate::support::partition::Partition;
 
 const MOST_NODES: usize = 1500;
 /// The length of a missing edge. Real ones, scaled and priced, stay far below.

@@ -9,7 +9,7 @@ use std::hash::{BuildHasher, Hash};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::Permutation;
-use crate::interrupt::Interrupt;
+use crate::limits::Interrupt;
 use crate::model::{Domain, Kind, Model, Part, Var};
 
 /// Visits of an occurrence that the whole detection may take.

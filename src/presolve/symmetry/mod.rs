@@ -10,7 +10,7 @@ mod verify;
 
 use std::collections::BTreeMap;
 
-use crate::interrupt::Interrupt;
+use crate::limits::Interrupt;
 use crate::model::{Constraint, Domain, Expr, Kind, Model, Var};
 
 /// The variables that move, and where to.

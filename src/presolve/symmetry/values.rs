@@ -6,11 +6,12 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::arithmetic::Int;
 use crate::model::{Constraint, Domain, Expr, Function, Kind, Model, Operator, Var};
-use crate::partition::Partition;
-use crate::presolve::cliques::{Graph, as_disequality};
+use crate::presolve::patterns::as_disequality;
 use crate::presolve::precedences::as_precedence;
+use crate::support::arithmetic::Int;
+use crate::support::graph::Graph;
+use crate::support::partition::Partition;
 
 /// The graph only guides the order, so it can be cut short.
 const MOST_EDGES: usize = 1_000_000;

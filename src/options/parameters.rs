@@ -3,10 +3,10 @@
 use std::str::FromStr;
 use std::time::Duration;
 
+use super::choices::{Options, Search};
 use crate::io::schema::SAT_PARAMETERS;
 use crate::io::text;
 use crate::io::wire::{self, Value};
-use crate::options::{Options, Search};
 
 /// CP-SAT refuses more.
 const MAX_WORKERS: i64 = 10_000;

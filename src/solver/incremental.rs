@@ -1,12 +1,12 @@
 //! A solver that keeps its formula, and all that it has learned, from one solve to the next.
 
-use crate::compile;
+use super::one_shot::Solver;
 use crate::encode::Plan;
+use crate::encode::compile;
 use crate::model::{Constraint, Domain, Expr, Model, Part, Var};
 use crate::optimize::{Abort, Board, Descent, Finding, Minimiser, Oracle, Worker, minimise_core, wishes};
 use crate::options::Options;
 use crate::proto::{CpModelProto, CpSolverResponse};
-use crate::solver::Solver;
 use crate::{cnf::Lit, optimize};
 
 /// Solves a model that grows, without starting over.

@@ -5,8 +5,8 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::arithmetic::{Int, ceil_div};
 use crate::model::{Circuit, Constraint, Domain, Expr, Kind, Literal, Model, Var};
+use crate::support::arithmetic::{Int, ceil_div};
 
 /// For a literal, the precedences `earlier + distance <= later` that it enforces.
 type Steps = FxHashMap<Literal, Vec<(Var, Int, Var)>>;

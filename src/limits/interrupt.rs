@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use crate::memory::MemoryWatch;
+use super::memory::MemoryWatch;
 
 /// Stops a running solve from any thread. The solve returns the best answer it has.
 ///

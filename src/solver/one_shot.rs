@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use std::time::Instant;
 
 use crate::decode::response::Responder;
-use crate::interrupt::CancelHandle;
+use crate::limits::CancelHandle;
 use crate::model::Problem;
 use crate::optimize::{self, Board, Findings, Observer, Solution};
 use crate::options::Options;

@@ -5,7 +5,7 @@ use std::io::{self, BufRead, BufReader, Seek};
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::Duration;
 
-use crate::interrupt::Interrupt;
+use crate::limits::Interrupt;
 
 const LONGEST_NAP: Duration = Duration::from_millis(10);
 

@@ -1,115 +1,21 @@
 //! Finds global constraints that a model spells out in pairs.
 
-use std::cmp::Reverse;
-
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::arithmetic::Int;
-use crate::model::{Constraint, Domain, Expr, Interval, Kind, Literal, Model, Var};
+use crate::model::{Constraint, Expr, Interval, Kind, Literal, Model, Var};
+use crate::presolve::patterns::as_disequality;
+use crate::support::arithmetic::Int;
+use crate::support::graph::Graph;
 
 const MOST_MACHINES: usize = 10;
 /// Steps allowed for growing cliques in one graph.
 const BUDGET: usize = 5_000_000;
-
-#[derive(Default)]
-pub(super) struct Graph {
-    /// Sorted.
-    neighbours: Vec<Vec<usize>>,
-}
-
-impl Graph {
-    pub fn new(node_count: usize, edges: impl IntoIterator<Item = (usize, usize)>) -> Self {
-        let mut neighbours = vec![Vec::new(); node_count];
-        for (first, second) in edges.into_iter().filter(|(first, second)| first != second) {
-            neighbours[first].push(second);
-            neighbours[second].push(first);
-        }
-        for list in &mut neighbours {
-            list.sort_unstable();
-            list.dedup();
-        }
-        Self { neighbours }
-    }
-
-    pub fn neighbours(&self, node: usize) -> &[usize] {
-        &self.neighbours[node]
-    }
-
-    /// Grows a maximal clique, each time by the node that leaves the most weight to choose from.
-    fn grow(&self, mut clique: Vec<usize>, weight: &impl Fn(usize) -> Int, steps: &mut usize) -> Vec<usize> {
-        let adjacent = |first: usize, second: usize| self.neighbours[first].binary_search(&second).is_ok();
-        let mut candidates = self.neighbours[clique[0]].clone();
-        candidates.retain(|&node| clique[1..].iter().all(|&member| adjacent(member, node)));
-        *steps += self.neighbours[clique[0]].len();
-        loop {
-            let sample = &candidates[..candidates.len().min(64)];
-            *steps += candidates.len() + sample.len().pow(2);
-            let promise = |&&node: &&usize| {
-                weight(node)
-                    + sample
-                        .iter()
-                        .filter(|&&other| adjacent(node, other))
-                        .map(|&other| weight(other))
-                        .sum::<Int>()
-            };
-            let Some(&next) = sample.iter().max_by_key(promise) else { return clique };
-            clique.push(next);
-            candidates.retain(|&node| adjacent(next, node));
-        }
-    }
-
-    /// Disjoint cliques of nodes taken in order, since users tend to number related things together.
-    fn partition(&self) -> Vec<Vec<usize>> {
-        let mut is_taken = vec![false; self.neighbours.len()];
-        let mut cliques = Vec::new();
-        for (seed, neighbours) in
-            self.neighbours.iter().enumerate().filter(|(_, neighbours)| !neighbours.is_empty())
-        {
-            let mut clique = Vec::new();
-            for node in std::iter::once(seed).chain(neighbours.iter().copied()).filter(|_| !is_taken[seed]) {
-                if !is_taken[node]
-                    && clique.iter().all(|member| self.neighbours[node].binary_search(member).is_ok())
-                {
-                    clique.push(node);
-                }
-            }
-            clique.iter().for_each(|&node| is_taken[node] = true);
-            cliques.push(clique);
-        }
-        cliques
-    }
-
-    /// A clique around each node, heaviest first.
-    pub fn cliques(&self, weight: impl Fn(usize) -> Int) -> Vec<Vec<usize>> {
-        let mut seeds: Vec<usize> =
-            (0..self.neighbours.len()).filter(|&node| !self.neighbours[node].is_empty()).collect();
-        seeds.sort_by_key(|&node| Reverse(self.neighbours[node].len()));
-        let mut steps = 0;
-        let grow = |seed| (steps < BUDGET / 4).then(|| self.grow(vec![seed], &weight, &mut steps));
-        let mut cliques: Vec<Vec<usize>> = seeds.into_iter().map_while(grow).collect();
-        cliques.iter_mut().for_each(|clique| clique.sort_unstable());
-        cliques.sort_by_cached_key(|clique| {
-            (Reverse(clique.iter().map(|&node| weight(node)).sum::<Int>()), clique.clone())
-        });
-        cliques.dedup();
-        cliques
-    }
-}
 
 fn pairs(clique: &[usize]) -> impl Iterator<Item = (usize, usize)> {
     let with_later = |(position, &first): (usize, &usize)| {
         clique[position + 1..].iter().map(move |&second| (first.min(second), first.max(second)))
     };
     clique.iter().enumerate().flat_map(with_later)
-}
-
-/// Reads a constraint as `x != y`.
-pub(super) fn as_disequality(constraint: &Constraint, domains: &[Domain]) -> Option<(Var, Var)> {
-    let Kind::Linear(expr, allowed) = &constraint.kind else { return None };
-    let [(first, 1), (second, -1)] = expr.terms[..] else { return None };
-    let (min, max) = expr.bounds(domains);
-    let forbidden = Domain::range(min, max).without(allowed);
-    (constraint.enforcement.is_empty() && forbidden.fixed() == Some(expr.offset)).then_some((first, second))
 }
 
 /// Replaces the constraints that are edges with constraints on cliques, where a clique says more than its pairs.

@@ -7,9 +7,9 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::precedences::as_precedence;
-use crate::arithmetic::Int;
 use crate::model::{Constraint, Domain, Expr, Kind, Model, Var};
+use crate::presolve::patterns::as_precedence;
+use crate::support::arithmetic::Int;
 
 const MOST_POINTS: usize = 64;
 

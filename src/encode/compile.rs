@@ -1,12 +1,12 @@
 //! From a whole model to a formula.
 
-use crate::arithmetic::Int;
+use super::{Encoder, LinearForm, Plan, Settings};
 use crate::cnf::{Formula, Halt, Sink};
-use crate::encode::{Encoder, LinearForm, Plan, Settings};
-use crate::interrupt::Interrupt;
+use crate::limits::Interrupt;
 use crate::model::{Constraint, Domain, Kind, Model, Problem};
 use crate::options::Options;
 use crate::presolve::{self, Keep, Reduced, Stop};
+use crate::support::arithmetic::Int;
 
 /// What one constraint added to the formula.
 #[derive(Clone, Copy, Debug)]

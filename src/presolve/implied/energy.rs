@@ -1,7 +1,7 @@
 //! Implied constraints on area and workload, which pairs of tasks cannot express.
 
-use crate::arithmetic::Int;
 use crate::model::{Constraint, Cumulative, Domain, Expr, Interval, Kind, Model, Task};
+use crate::support::arithmetic::Int;
 
 fn span<'a>(intervals: impl Iterator<Item = &'a Interval>, domains: &[Domain]) -> Int {
     let windows = intervals.map(|interval| (interval.start.min(domains), interval.end.max(domains)));

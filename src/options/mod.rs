@@ -1,0 +1,7 @@
+//! What a user chooses about a solve, directly or through CP-SAT's `SatParameters`.
+
+mod choices;
+mod parameters;
+
+pub use self::choices::{AtMostOneEncoding, IntegerEncoding, Options, Search, SumEncoding};
+pub use self::parameters::{ParameterError, Parameters};

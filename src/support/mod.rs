@@ -1,0 +1,7 @@
+//! Small tools that know nothing of models.
+
+pub(crate) mod arithmetic;
+pub(crate) mod columns;
+pub(crate) mod graph;
+pub(crate) mod partition;
+pub(crate) mod process;
