@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::model::{Constraint, Expr, Interval, Kind, Literal, Model, Var};
+use crate::model::{Constraint, Domain, Expr, Interval, Kind, Literal, Model, Var};
 use crate::presolve::patterns::as_disequality;
 use crate::support::arithmetic::Int;
 use crate::support::graph::Graph;
