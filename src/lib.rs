@@ -20,10 +20,10 @@ pub mod proto;
 mod solver;
 mod support;
 
+pub use cardinality::{AtMostOneEncoding, SumEncoding};
+pub use encode::IntegerEncoding;
 pub use limits::CancelHandle;
 pub use model::{CheckError, InvalidModel, Violation, check, check_response, validate};
-pub use options::{
-    AtMostOneEncoding, IntegerEncoding, Options, ParameterError, Parameters, Search, SumEncoding,
-};
+pub use options::{Options, ParameterError, Parameters, Search};
 pub use progress::{Phase, Progress, SolveStatistics};
 pub use solver::{IncrementalSolver, Solver, solve};

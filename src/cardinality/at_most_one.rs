@@ -6,9 +6,25 @@
 //!
 //! Unit propagation is complete on all three.
 
+use clap::ValueEnum;
+
 use crate::cnf::{Halt, Lit, Sink};
-use crate::options::AtMostOneEncoding;
 use crate::support::arithmetic::Int;
+
+/// How "at most one of these" becomes clauses.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+#[non_exhaustive]
+pub enum AtMostOneEncoding {
+    /// Choose by size.
+    #[default]
+    Auto,
+    /// One clause per pair.
+    Pairwise,
+    /// A chain of "some earlier literal holds".
+    Ladder,
+    /// A grid with at most one row and one column.
+    Product,
+}
 
 /// Binary clauses propagate so cheaply that pairwise wins somewhat past the size where it is smallest.
 const LARGEST_PAIRWISE: usize = 12;

@@ -1,15 +1,38 @@
 //! What a sum may cost in each encoding, and which is cheapest.
 
+use clap::ValueEnum;
+
+use super::at_most_one::AtMostOneEncoding;
 use super::partial_sums::{PartialSums, Shape};
 use super::{Digits, Unary};
 use crate::cnf::{Halt, Sink};
-use crate::options::{AtMostOneEncoding, SumEncoding};
 use crate::support::arithmetic::Int;
 
 /// The radix of partial sums when no operand brings its own.
 pub(super) const RADIX: Int = 4;
 /// Even a forced encoding gives way beyond this many clauses for one sum.
 pub(super) const LARGEST_FORCED: Int = 2_000_000;
+
+/// How linear constraints become clauses. A forced choice that would be too large gives way to a smaller one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+#[non_exhaustive]
+pub enum SumEncoding {
+    /// Choose by estimated cost.
+    #[default]
+    Auto,
+    /// A chain of partial sums.
+    SequentialCounter,
+    /// A tree of partial sums with a literal for every count.
+    Totalizer,
+    /// A tree of partial sums with a literal for every reachable weight.
+    GeneralizedTotalizer,
+    /// A reduced decision diagram.
+    Mdd,
+    /// A tree of partial sums written in order-encoded digits.
+    MixedRadix,
+    /// Binary adders.
+    Adder,
+}
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct SumPolicy {

@@ -18,7 +18,9 @@ mod tests;
 mod totalizer;
 mod unary;
 
+pub use at_most_one::AtMostOneEncoding;
 pub(crate) use at_most_one::at_most_one;
+pub use choice::SumEncoding;
 pub(crate) use choice::SumPolicy;
 pub(crate) use digits::Digits;
 pub(crate) use number::Number;

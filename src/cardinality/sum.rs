@@ -2,12 +2,11 @@
 
 use std::rc::Rc;
 
-use super::choice::{LARGEST_FORCED, RADIX, allowance, cheapest_plan, to_digits};
+use super::choice::{LARGEST_FORCED, RADIX, SumEncoding, allowance, cheapest_plan, to_digits};
 use super::comparator::{require_pair, require_precedence};
 use super::comparison::Comparison;
 use super::{Digits, Number, Sides, SumPolicy, Unary, adder, mixed_radix};
 use crate::cnf::{Halt, Lit, Sink};
-use crate::options::SumEncoding;
 use crate::support::arithmetic::{Int, floor_div};
 
 #[derive(Clone, Debug, Default)]

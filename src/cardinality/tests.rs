@@ -6,9 +6,9 @@ use clap::ValueEnum;
 use varisat::ExtendFormula;
 
 use super::{Digits, Number, Sum, SumPolicy, Totalizer, Unary, at_most_one};
+use crate::cardinality::{AtMostOneEncoding, SumEncoding};
 use crate::cnf::{Lit, Sink};
 use crate::limits::Interrupt;
-use crate::options::{AtMostOneEncoding, SumEncoding};
 use crate::support::arithmetic::Int;
 
 fn sink() -> Sink {

@@ -30,8 +30,9 @@ use clap::ValueEnum;
 pub use self::measurement::{Measurement, measure};
 pub use self::report::{Cell, Report, Score};
 use crate::backend::{BackendError, BackendFactory, External};
+use crate::encode::IntegerEncoding;
 use crate::limits::{CancelHandle, Interrupt};
-use crate::options::{IntegerEncoding, Search};
+use crate::options::Search;
 use crate::support::process;
 
 /// How far past its time limit a run is stopped, and how long it then has to clean up.

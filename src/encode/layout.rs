@@ -1,8 +1,7 @@
 //! The ways to write a variable.
 
-use super::Settings;
+use super::settings::{IntegerEncoding, Settings};
 use crate::model::Domain;
-use crate::options::IntegerEncoding;
 use crate::support::arithmetic::Int;
 
 /// The widest domain that `--encoding order` writes in one digit.

@@ -25,77 +25,21 @@ mod product;
 mod readout;
 mod reification;
 mod reservoir;
+mod settings;
 mod table;
 
 use rustc_hash::FxHashMap;
 
 pub(crate) use self::plan::Plan;
 pub(crate) use self::readout::LinearForm;
-use crate::cardinality::SumPolicy;
+pub use self::settings::IntegerEncoding;
+pub(crate) use self::settings::Settings;
 use crate::cnf::{Halt, Lit, Sink};
 use crate::model::{Constraint, Domain, Expr, Kind, Operator, Var};
-use crate::options::{IntegerEncoding, Options, SumEncoding};
 use crate::support::arithmetic::Int;
-
-const STRENGTH_PREMIUM: Int = 12;
 
 /// The name of the encoding that was chosen.
 type Encoded = Result<&'static str, Halt>;
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Settings {
-    pub integers: IntegerEncoding,
-    pub sums: SumPolicy,
-    /// Leave large constraint families to [`Encoder::refine`].
-    pub defer: bool,
-    /// Prefer the smaller encoding wherever there is a choice.
-    pub frugal: bool,
-    pub miniature: bool,
-}
-
-impl Settings {
-    pub fn new(options: &Options, defer: bool) -> Self {
-        let strength_premium = if options.miniature { 1 } else { STRENGTH_PREMIUM };
-        Self {
-            integers: options.encoding,
-            sums: SumPolicy {
-                encoding: options.sum_encoding,
-                at_most_one: options.at_most_one_encoding,
-                strength_premium,
-            },
-            defer,
-            frugal: false,
-            miniature: options.miniature,
-        }
-    }
-
-    /// Settings that give a smaller formula, if any are left.
-    pub fn smaller(mut self) -> Option<Self> {
-        if !self.frugal {
-            self.frugal = true;
-            self.sums.strength_premium = 1;
-            self.sums.encoding = SumEncoding::Auto;
-            if self.integers == IntegerEncoding::Order {
-                self.integers = IntegerEncoding::Auto;
-            }
-        } else if self.sums.encoding == SumEncoding::Auto {
-            self.sums.encoding = SumEncoding::Adder;
-            self.integers = IntegerEncoding::Log;
-        } else {
-            return None;
-        }
-        Some(self)
-    }
-
-    /// A size up to which the stronger of two encodings is used.
-    fn threshold(&self, usual: Int) -> Int {
-        match (self.miniature, self.frugal) {
-            (true, _) => usual.ilog2().into(),
-            (_, true) => usual / 8,
-            _ => usual,
-        }
-    }
-}
 
 /// Writes constraints to a sink. Variables get their literals when something first asks for them.
 pub(crate) struct Encoder {

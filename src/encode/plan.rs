@@ -4,11 +4,10 @@
 //! A group is order-encoded while that is cheap, and is otherwise split into the fewest digits that
 //! keep its rows short. A narrow variable that is only ever compared for equality is one-hot.
 
-use super::Settings;
 use super::cumulative::prefers_time_points;
 use super::layout::{Layout, WIDEST_FORCED_ORDER, forced};
+use super::settings::{IntegerEncoding, Settings};
 use crate::model::{Constraint, Domain, Expr, Interval, Kind, Operator, Var};
-use crate::options::IntegerEncoding;
 use crate::support::arithmetic::Int;
 use crate::support::partition::Partition;
 

@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::path::Path;
 
+use super::complete::Complete;
 use super::{ExportError, Statistics};
 use crate::cnf::{Formula, Lit};
 use crate::decode::fingerprint::fingerprint;
 use crate::decode::map::{Costs, Level, VariableMap};
 use crate::encode::LinearForm;
-use crate::encode::compile::Complete;
 use crate::io::dimacs::Writer;
 use crate::limits::{CancelHandle, Interrupt};
 use crate::model::Problem;

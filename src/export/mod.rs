@@ -14,6 +14,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod complete;
 mod formula;
 mod proof;
 mod statistics;
@@ -124,7 +125,7 @@ impl Exporter {
         at_most: Option<Int>,
         interrupt: &Interrupt,
     ) -> Result<Export, ExportError> {
-        match crate::encode::compile::complete(problem, options, at_most, interrupt) {
+        match complete::complete(problem, options, at_most, interrupt) {
             Ok(complete) => Ok(Export::new(model, problem, complete, at_most, self.handle.clone())),
             Err(halted) => Err(match halted.halt {
                 Halt::Interrupted => ExportError::Interrupted,

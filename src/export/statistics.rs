@@ -4,7 +4,8 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::fmt;
 
-use crate::encode::compile::{Complete, Cost};
+use super::complete::Complete;
+use crate::encode::compile::Cost;
 use crate::model::{Problem, kind_name};
 use crate::proto::CpModelProto;
 use crate::support::columns::write_table;

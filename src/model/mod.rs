@@ -43,3 +43,24 @@ pub(crate) struct Model {
     pub constraints: Vec<Constraint>,
     pub objective: Option<Expr>,
 }
+
+impl Model {
+    /// Adds the constraint that the objective is at most `bound`.
+    pub fn bound_objective(&mut self, bound: Int) {
+        if let Some(objective) =
+            self.objective.as_ref().filter(|objective| objective.max(&self.domains) > bound)
+        {
+            self.constraints.push(Constraint::new(Kind::Linear(objective.clone(), Domain::at_most(bound))));
+        }
+    }
+
+    /// The variables that have more than one value.
+    pub fn open_vars(&self) -> impl Iterator<Item = Var> + Clone {
+        (0..self.domains.len()).map(Var::from_index).filter(|var| self.domains[var.index()].fixed().is_none())
+    }
+
+    /// The constraints that always apply.
+    pub fn unenforced(&self) -> impl Iterator<Item = &Constraint> + Clone {
+        self.constraints.iter().filter(|constraint| constraint.enforcement.is_empty())
+    }
+}

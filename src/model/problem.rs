@@ -1,7 +1,7 @@
 //! A validated model together with everything else that its proto says.
 
 use super::place::Names;
-use super::{Expr, Literal, Model, ObjectiveScale, Var};
+use super::{Constraint, Expr, Kind, Literal, Model, ObjectiveScale, Var};
 
 /// The user's input, validated.
 ///
@@ -30,6 +30,13 @@ pub(crate) enum Preference {
 }
 
 impl Problem {
+    /// The model with its assumptions as constraints.
+    pub fn assumed(&self) -> Model {
+        let mut model = self.model.clone();
+        model.constraints.push(Constraint::new(Kind::All(self.assumptions.clone())));
+        model
+    }
+
     /// Such as `constraint 3 "capacity" (linear)`.
     pub fn describe_constraint(&self, index: u32) -> String {
         self.names.constraint(index as usize)

@@ -1,7 +1,6 @@
 //! Reasoning on the objective between SAT calls: its first bounds, and what a ceiling on it implies.
 
 use super::{Abort, Worker};
-use crate::encode::compile;
 use crate::model::{Constraint, Domain, Kind, Model};
 use crate::presolve::{self, Allowance, Reduced, Relaxation};
 use crate::propagate::{Effort, Propagator};
@@ -70,7 +69,7 @@ pub(super) fn narrow(
     ceiling: Int,
     steps: u64,
 ) -> Result<Option<Reduced>, Abort> {
-    compile::bound_objective(&mut reduced.model, ceiling);
+    reduced.model.bound_objective(ceiling);
     let Some(mut reduced) = worker.presolve(reduced, worker.keep())? else { return Ok(None) };
     if worker.board.update(|findings| findings.is_relaxation_strong) {
         let restated = take_restated_ceiling(&mut reduced.model, ceiling);

@@ -25,7 +25,6 @@ pub(crate) use self::explain::minimise_core;
 pub(crate) use self::hint::wishes;
 pub(crate) use self::oracle::{Answer, Oracle};
 pub(crate) use self::worker::{Abort, Worker};
-use crate::encode::compile;
 use crate::model::{Constraint, Domain, Expr, Kind, Model, Var};
 use crate::presolve::{self, Keep, Reduced};
 use crate::progress::Phase;
@@ -107,11 +106,11 @@ fn prepare(worker: &mut Worker) -> Result<Option<Models>, Abort> {
         hint::submit_if_complete(board)?;
     }
     let keep = if is_enumerating { Keep::All } else { worker.keep() };
-    let Some(plain) = simplify(worker, restricted(board, compile::assumed(board.problem)), keep)? else {
+    let Some(plain) = simplify(worker, restricted(board, board.problem.assumed()), keep)? else {
         board.refute("presolve");
         return Ok(None);
     };
-    let open = plain.model.domains.iter().filter(|domain| domain.fixed().is_none()).count();
+    let open = plain.model.open_vars().count();
     board
         .note(|| format!("presolve left {open} variables and {} constraints", plain.model.constraints.len()));
     if is_enumerating {
@@ -178,7 +177,7 @@ fn restricted(board: &Board, mut model: Model) -> Model {
 fn tighten_domains(worker: &mut Worker) -> Result<(), Abort> {
     let board = worker.board;
     if let Some(Reduced { model, recovery }) =
-        worker.presolve(restricted(board, compile::assumed(board.problem)).into(), Keep::All)?
+        worker.presolve(restricted(board, board.problem.assumed()).into(), Keep::All)?
     {
         let exprs = recovery.expressions(model.domains.len());
         let tightened = exprs

@@ -13,9 +13,10 @@ use super::turns::{Player, play};
 use super::worker::MILLISECOND;
 use super::{Board, Models, Worker};
 use crate::backend::{Profile, Varisat};
-use crate::encode::Plan;
+use crate::cardinality::SumEncoding;
+use crate::encode::{IntegerEncoding, Plan};
 use crate::model::{Function, Kind, Model, Operator};
-use crate::options::{IntegerEncoding, Search, SumEncoding};
+use crate::options::Search;
 
 const MOST_WORKERS: usize = 256;
 const HEDGING_DELAY: u64 = 3500 * MILLISECOND;

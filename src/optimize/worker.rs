@@ -65,7 +65,7 @@ impl<'a> Worker<'a> {
         let backend = board.options.backend.clone().unwrap_or_else(default_backend);
         let mut worker = Self {
             board,
-            settings: Settings::new(board.options, backend.is_incremental()),
+            settings: Settings { defer: backend.is_incremental(), ..board.options.encoder_settings() },
             backend,
             interrupt: board.interrupt.clone(),
             random: fastrand::Rng::with_seed(

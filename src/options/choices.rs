@@ -6,6 +6,8 @@ use std::time::Duration;
 use clap::ValueEnum;
 
 use crate::backend::BackendFactory;
+use crate::cardinality::{AtMostOneEncoding, SumEncoding};
+use crate::encode::{IntegerEncoding, Settings};
 
 /// How an objective is optimised.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
@@ -20,55 +22,6 @@ pub enum Search {
     Binary,
     /// Raise the bound with unsatisfiable cores (OLL).
     Core,
-}
-
-/// How integers become literals.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
-#[non_exhaustive]
-pub enum IntegerEncoding {
-    /// Order-encoded digits, with the radix chosen by cost.
-    #[default]
-    Auto,
-    /// One literal per threshold. A domain too wide for that falls back to digits.
-    Order,
-    /// One literal per bit.
-    Log,
-}
-
-/// How linear constraints become clauses. A forced choice that would be too large gives way to a smaller one.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
-#[non_exhaustive]
-pub enum SumEncoding {
-    /// Choose by estimated cost.
-    #[default]
-    Auto,
-    /// A chain of partial sums.
-    SequentialCounter,
-    /// A tree of partial sums with a literal for every count.
-    Totalizer,
-    /// A tree of partial sums with a literal for every reachable weight.
-    GeneralizedTotalizer,
-    /// A reduced decision diagram.
-    Mdd,
-    /// A tree of partial sums written in order-encoded digits.
-    MixedRadix,
-    /// Binary adders.
-    Adder,
-}
-
-/// How "at most one of these" becomes clauses.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
-#[non_exhaustive]
-pub enum AtMostOneEncoding {
-    /// Choose by size.
-    #[default]
-    Auto,
-    /// One clause per pair.
-    Pairwise,
-    /// A chain of "some earlier literal holds".
-    Ladder,
-    /// A grid with at most one row and one column.
-    Product,
 }
 
 /// Declares each option's type, default, setter and documentation in one place.
@@ -112,6 +65,10 @@ impl Options {
     pub fn backend(mut self, factory: impl BackendFactory + 'static) -> Self {
         self.backend = Some(Arc::new(factory));
         self
+    }
+
+    pub(crate) fn encoder_settings(&self) -> Settings {
+        Settings::new(self.encoding, self.sum_encoding, self.at_most_one_encoding, self.miniature)
     }
 }
 

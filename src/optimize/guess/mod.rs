@@ -144,7 +144,7 @@ impl Dive<'_, '_> {
     fn choose(&mut self) -> Narrowed {
         let model = self.model;
         let mut choices: Vec<&Vec<Literal>> = Vec::new();
-        for constraint in model.constraints.iter().filter(|constraint| constraint.enforcement.is_empty()) {
+        for constraint in model.unenforced() {
             if let Kind::ExactlyOne(literals) = &constraint.kind {
                 choices.push(literals);
             }

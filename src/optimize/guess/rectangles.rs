@@ -13,7 +13,7 @@ type Placed = [(Int, Int); 2];
 impl Dive<'_, '_> {
     pub(super) fn pack(&mut self) -> Narrowed {
         let model = self.model;
-        for constraint in model.constraints.iter().filter(|constraint| constraint.enforcement.is_empty()) {
+        for constraint in model.unenforced() {
             let Kind::NoOverlap2d { rectangles, .. } = &constraint.kind else { continue };
             // The strip runs along the axis with more room.
             let room = |side: &Interval| self.store().max(&side.start) - self.store().min(&side.start);

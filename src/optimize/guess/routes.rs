@@ -7,7 +7,7 @@ use crate::propagate::Narrowed;
 impl Dive<'_, '_> {
     pub(super) fn route(&mut self) -> Narrowed {
         let model = self.model;
-        for constraint in model.constraints.iter().filter(|constraint| constraint.enforcement.is_empty()) {
+        for constraint in model.unenforced() {
             let Kind::Circuit(circuit) = &constraint.kind else { continue };
             if circuit.arcs.iter().all(|arc| self.cost(arc.literal) == 0) {
                 continue;

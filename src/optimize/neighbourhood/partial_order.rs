@@ -17,7 +17,7 @@ const ANYWHERE: (Int, Int) = (Int::MIN, Int::MAX);
 const MOST_ORDERED_RECTANGLES: usize = 40;
 
 pub(super) fn resources(model: &Model) -> impl Iterator<Item = Vec<&Interval>> {
-    let always = model.constraints.iter().filter(|constraint| constraint.enforcement.is_empty());
+    let always = model.unenforced();
     always.map(|constraint| constraint.kind.intervals()).filter(|intervals| !intervals.is_empty())
 }
 

@@ -105,7 +105,7 @@ pub(super) fn add_machines(model: &mut Model) {
     let mut numbers: FxHashMap<&Interval, usize> = FxHashMap::default();
     let mut intervals: Vec<&Interval> = Vec::new();
     let mut edges = Vec::new();
-    for constraint in model.constraints.iter().filter(|constraint| constraint.enforcement.is_empty()) {
+    for constraint in model.unenforced() {
         let Kind::Cumulative(cumulative) = &constraint.kind else { continue };
         let mut users: Vec<(Int, usize)> = Vec::new();
         for task in cumulative.tasks.iter().filter(|task| task.interval.size.min(domains) > 0).take(300) {

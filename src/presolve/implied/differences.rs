@@ -28,7 +28,7 @@ fn as_edge(expr: &Expr) -> Option<Edge> {
 /// The variables that occur in a single equality, which makes them the difference of two others.
 fn names(model: &Model) -> FxHashMap<Var, Option<Edge>> {
     let mut names = FxHashMap::default();
-    for constraint in model.constraints.iter().filter(|constraint| constraint.enforcement.is_empty()) {
+    for constraint in model.unenforced() {
         if let Kind::Linear(expr, allowed) = &constraint.kind
             && let (3, Some(value)) = (expr.terms.len(), allowed.fixed())
         {

@@ -11,7 +11,7 @@ fn span<'a>(intervals: impl Iterator<Item = &'a Interval>, domains: &[Domain]) -
 /// Rectangles that cross a line must fit along it. Only the tighter axis is worth it until a bound closes the other.
 pub(super) fn add_projections(model: &mut Model) {
     let mut projections = Vec::new();
-    for constraint in model.constraints.iter().filter(|constraint| constraint.enforcement.is_empty()) {
+    for constraint in model.unenforced() {
         let Kind::NoOverlap2d { rectangles, .. } = &constraint.kind else { continue };
         for flipped in [false, true] {
             let sides = rectangles.iter().map(|rectangle| {
@@ -35,7 +35,7 @@ pub(super) fn add_projections(model: &mut Model) {
 pub(crate) fn workloads(model: &Model) -> Vec<Constraint> {
     let domains = &model.domains;
     let mut workloads = Vec::new();
-    for constraint in model.constraints.iter().filter(|constraint| constraint.enforcement.is_empty()) {
+    for constraint in model.unenforced() {
         let (users, capacity): (Vec<(&Interval, Int)>, Int) = match &constraint.kind {
             Kind::NoOverlap(intervals) => (intervals.iter().map(|interval| (interval, 1)).collect(), 1),
             Kind::Cumulative(Cumulative { tasks, capacity }) => (

@@ -22,7 +22,7 @@ fn rows(model: &Model) -> Vec<Row> {
             rows.push(Row { expr, low: (low > min).then_some(low), high: (high < max).then_some(high) });
         }
     };
-    for constraint in model.constraints.iter().filter(|constraint| constraint.enforcement.is_empty()) {
+    for constraint in model.unenforced() {
         match &constraint.kind {
             Kind::Linear(expr, allowed) if !allowed.is_empty() => {
                 add(expr.clone(), allowed.min(), allowed.max())

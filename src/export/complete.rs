@@ -1,0 +1,80 @@
+//! Compiles a whole model with nothing deferred.
+
+use crate::cnf::{Formula, Halt, Sink};
+use crate::encode::compile::{Cost, Halted, extend};
+use crate::encode::{Encoder, LinearForm, Plan, Settings};
+use crate::limits::Interrupt;
+use crate::model::{Constraint, Domain, Kind, Model, Problem};
+use crate::options::Options;
+use crate::presolve::{self, Keep, Reduced, Stop};
+use crate::support::arithmetic::Int;
+
+/// A formula that defers nothing and keeps every solution, with the way to read them.
+pub(super) struct Complete {
+    pub formula: Formula,
+    pub variable_count: usize,
+    /// One for each of the user's variables.
+    pub values: Vec<LinearForm>,
+    /// The inner sum to minimise.
+    pub objective: Option<LinearForm>,
+    pub costs: Vec<Cost>,
+}
+
+/// About what a clause takes in the flat store, with room for the store to grow and for the encoder's tables.
+const BYTES_PER_STORED_CLAUSE: u64 = 48;
+
+pub(super) fn complete(
+    problem: &Problem,
+    options: &Options,
+    objective_at_most: Option<Int>,
+    interrupt: &Interrupt,
+) -> Result<Complete, Halted> {
+    let mut model = problem.assumed();
+    objective_at_most.into_iter().for_each(|bound| model.bound_objective(bound));
+    let reduced = match options.presolve {
+        true => presolve::presolve(model.into(), Keep::All, interrupt, &mut 0),
+        false => Ok(model.into()),
+    };
+    let reduced = match reduced {
+        Ok(reduced) => reduced,
+        Err(Stop::Interrupted) => return Err(Halted { halt: Halt::Interrupted, culprit: None }),
+        Err(Stop::Infeasible) => {
+            let domains = problem.model.domains.iter().map(|domain| Domain::single(domain.min())).collect();
+            let constraints = vec![Constraint::new(Kind::Clause(Vec::new()))];
+            Model { domains, constraints, objective: problem.model.objective.clone() }.into()
+        }
+    };
+    let limit = usize::try_from(options.memory_limit_mb.saturating_mul(1 << 20) / BYTES_PER_STORED_CLAUSE)
+        .unwrap_or(usize::MAX);
+    let mut settings = options.encoder_settings();
+    loop {
+        match (complete_with(&reduced, settings, Sink::new(limit, interrupt.clone())), settings.smaller()) {
+            (Err(Halted { halt: Halt::TooLarge, .. }), Some(smaller)) => settings = smaller,
+            (result, _) => return result,
+        }
+    }
+}
+
+fn complete_with(
+    Reduced { model, recovery }: &Reduced,
+    settings: Settings,
+    sink: Sink,
+) -> Result<Complete, Halted> {
+    let plan = Plan::new(&model.domains, &model.constraints, model.objective.as_ref(), &settings);
+    let mut encoder = Encoder::new(settings, sink);
+    let mut costs = Vec::new();
+    extend(&mut encoder, &model.domains, &model.constraints, &plan, |cost| costs.push(cost))?;
+    let mut values = Vec::new();
+    for expr in recovery.expressions(model.domains.len()) {
+        encoder.sink.reserve(0).map_err(|halt| Halted { halt, culprit: None })?;
+        values.push(encoder.linear_form(&expr));
+    }
+    let objective = model.objective.as_ref().map(|objective| encoder.linear_form(objective));
+    Ok(Complete {
+        variable_count: encoder.sink.variable_count(),
+        formula: encoder.sink.drain(),
+        values,
+        objective,
+        costs,
+    })
+}
