@@ -3,21 +3,19 @@
 //! Workers take turns at *tactics*, each a resumable way to find solutions or bounds, and post what they
 //! find on a shared board. Turns are dealt by counted work, never by the clock, so one worker repeats itself.
 
-mod board;
-mod ceiling;
-mod cores;
-mod descent;
 mod enumerate;
-mod exact;
 mod explain;
-mod guess;
 mod hint;
-mod neighbourhood;
-mod oracle;
+mod improve;
+mod minimise;
 mod portfolio;
-mod probe;
-mod turns;
-mod worker;
+mod prove;
+mod team;
+
+use self::improve::{guess, neighbourhood};
+use self::minimise::{ceiling, cores, descent, oracle};
+use self::prove::{exact, probe};
+use self::team::{board, turns, worker};
 
 pub(crate) use self::board::{Board, Findings, Observer, Solution};
 pub(crate) use self::descent::Descent;
@@ -31,7 +29,7 @@ use crate::progress::Phase;
 use crate::support::arithmetic::Int;
 
 /// The presolved model, in the two forms that tactics start from.
-struct Models {
+pub(crate) struct Models {
     plain: Reduced,
     /// With implied constraints and broken symmetries, which help proofs and hinder neighbourhoods.
     strengthened: Reduced,
@@ -61,7 +59,7 @@ pub(crate) trait Minimiser {
 
 /// What a tactic's turn came to.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Turn {
+pub(crate) enum Turn {
     Progress,
     Nothing,
     /// It has nothing to do for now, and is charged as if it had worked for a long time.
@@ -69,7 +67,7 @@ enum Turn {
     Retired,
 }
 
-trait Tactic {
+pub(crate) trait Tactic {
     fn turn(&mut self, worker: &mut Worker, ticks: u64) -> Result<Turn, Abort>;
 
     /// The part of its share that the tactic itself thinks it deserves.

@@ -10,13 +10,13 @@ mod tasks;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::{Abort, Tactic, Turn, Worker};
 use crate::model::{Expr, Kind, Literal, Model, Var};
+use crate::optimize::{Abort, Tactic, Turn, Worker};
 use crate::presolve::Reduced;
 use crate::propagate::{Conflict, Effort, Narrowed, Propagator, Store};
 use crate::support::arithmetic::Int;
 
-pub(super) fn first(worker: &mut Worker, plain: &Reduced) -> Result<(), Abort> {
+pub(crate) fn first(worker: &mut Worker, plain: &Reduced) -> Result<(), Abort> {
     let model = &plain.model;
     let is_structured = model.constraints.iter().any(|constraint| !constraint.kind.intervals().is_empty());
     if worker.board.options.presolve && (model.objective.is_some() || is_structured) {
@@ -26,7 +26,7 @@ pub(super) fn first(worker: &mut Worker, plain: &Reduced) -> Result<(), Abort> {
 }
 
 /// Further guesses, with noise in their choices.
-pub(super) struct Guesses<'a>(&'a Reduced);
+pub(crate) struct Guesses<'a>(&'a Reduced);
 
 impl<'a> Guesses<'a> {
     pub fn new(plain: &'a Reduced) -> Self {
@@ -69,7 +69,8 @@ fn guess(worker: &mut Worker, Reduced { model, recovery }: &Reduced, noise: f64)
     }
     recovery.apply(&mut values);
     let ceiling = board.window().1;
-    let is_solution = board.problem.check(&values).is_ok() && super::hint::is_obeyed(board, &values);
+    let is_solution =
+        board.problem.check(&values).is_ok() && crate::optimize::hint::is_obeyed(board, &values);
     Ok(if is_solution && board.submit(values, "greedy guess")?.objective <= ceiling {
         Turn::Progress
     } else {

@@ -1,11 +1,11 @@
 //! Deals a worker's time among its tactics, by counted work and by their progress.
 
-use super::worker::MILLISECOND;
-use super::{Abort, Tactic, Turn, Worker};
+use crate::optimize::worker::MILLISECOND;
+use crate::optimize::{Abort, Tactic, Turn, Worker};
 use crate::support::arithmetic::Int;
 
 /// A tactic with its claim on the time: high while it makes progress, and fading to a floor when it does not.
-pub(super) struct Player<'a> {
+pub(crate) struct Player<'a> {
     tactic: Box<dyn Tactic + 'a>,
     share: f64,
     least_share: f64,
@@ -77,7 +77,7 @@ impl<'a> Player<'a> {
 }
 
 /// Gives turns until the search ends or every tactic has retired.
-pub(super) fn play(worker: &mut Worker, mut players: Vec<Player>) -> Result<(), Abort> {
+pub(crate) fn play(worker: &mut Worker, mut players: Vec<Player>) -> Result<(), Abort> {
     while let Some(next) = (0..players.len()).min_by(|&a, &b| players[a].debt.total_cmp(&players[b].debt)) {
         worker.poll()?;
         let slice = match worker.backend.is_incremental() {

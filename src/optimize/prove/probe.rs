@@ -1,12 +1,12 @@
 //! Search from below: suppose that the objective is near its bound, and compile the much smaller model that leaves.
 
-use super::exact::RELAXATION_STEPS;
-use super::oracle::Recipe;
-use super::{Abort, Answer, Oracle, Tactic, Turn, Worker, ceiling};
+use crate::optimize::exact::RELAXATION_STEPS;
+use crate::optimize::oracle::Recipe;
+use crate::optimize::{Abort, Answer, Oracle, Tactic, Turn, Worker, ceiling};
 use crate::presolve::Reduced;
 use crate::support::arithmetic::Int;
 
-pub(super) struct Probe<'a> {
+pub(crate) struct Probe<'a> {
     model: &'a Reduced,
     /// How far above the bound to aim. It doubles with each quick refutation.
     stride: Int,

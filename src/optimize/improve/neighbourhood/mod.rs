@@ -13,10 +13,10 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use self::explore::{Aim, explore};
-use super::exact::Method;
-use super::worker::MILLISECOND;
-use super::{Abort, Solution, Tactic, Turn, Worker};
 use crate::model::{Domain, Model, Var};
+use crate::optimize::exact::Method;
+use crate::optimize::worker::MILLISECOND;
+use crate::optimize::{Abort, Solution, Tactic, Turn, Worker};
 use crate::presolve::Reduced;
 use crate::support::arithmetic::Int;
 
@@ -48,7 +48,7 @@ struct Arm<'a> {
     has_overreached: bool,
 }
 
-pub(super) struct Neighbourhoods<'a> {
+pub(crate) struct Neighbourhoods<'a> {
     plain: &'a Reduced,
     arms: Option<Vec<Arm<'a>>>,
     /// The solution whose neighbours are tried. It returns to the best whenever another tactic improves on that.
@@ -180,7 +180,7 @@ impl Arm<'_> {
 }
 
 /// The solution with every task moved as early as its order allows, which presolve does with no SAT call.
-pub(super) fn compact(
+pub(crate) fn compact(
     worker: &mut Worker,
     plain: &Reduced,
     solution: Arc<Solution>,

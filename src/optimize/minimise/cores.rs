@@ -6,11 +6,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::explain::shrink;
-use super::worker::MILLISECOND;
-use super::{Abort, Answer, Finding, Minimiser, Oracle, Worker};
 use crate::cardinality::Totalizer;
 use crate::cnf::{Halt, Lit};
+use crate::optimize::explain::shrink;
+use crate::optimize::worker::MILLISECOND;
+use crate::optimize::{Abort, Answer, Finding, Minimiser, Oracle, Worker};
 use crate::support::arithmetic::Int;
 
 /// What may be spent on making one core smaller.
@@ -35,7 +35,7 @@ enum Rung {
 }
 
 #[derive(Default)]
-pub(super) struct Cores {
+pub(crate) struct Cores {
     softs: Vec<Soft>,
     /// Cores that have been paid for but not yet encoded, with their weights.
     gathered: Vec<(Vec<Lit>, Int)>,

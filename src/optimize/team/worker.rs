@@ -3,12 +3,12 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-use super::Board;
 use crate::backend::{self, BackendError, BackendFactory};
 use crate::cnf::Halt;
 use crate::encode::Settings;
 use crate::encode::compile::Halted;
 use crate::limits::Interrupt;
+use crate::optimize::Board;
 use crate::presolve::{self, Keep, Reduced, Stop};
 use crate::progress::Progress;
 
@@ -16,7 +16,7 @@ use crate::progress::Progress;
 const FIRST_PATIENCE: u64 = 400_000;
 const TICKS_PER_PATIENT_CLAUSE: u64 = 2000;
 /// Work is counted in ticks, each meant to take about a nanosecond.
-pub(super) const MILLISECOND: u64 = 1_000_000;
+pub(crate) const MILLISECOND: u64 = 1_000_000;
 const TICKS_PER_STEP: u64 = 30;
 
 /// Why a piece of work ended without a result.

@@ -6,11 +6,11 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::Abort;
 use crate::backend::Statistics;
 use crate::limits::MemoryWatch;
 use crate::limits::{CancelHandle, Interrupt};
 use crate::model::{Domain, Literal, Problem, Var};
+use crate::optimize::Abort;
 use crate::options::Options;
 use crate::progress::{Phase, Progress, SolveStatistics};
 use crate::support::arithmetic::Int;

@@ -1,7 +1,7 @@
 //! Reasoning on the objective between SAT calls: its first bounds, and what a ceiling on it implies.
 
-use super::{Abort, Worker};
 use crate::model::{Constraint, Domain, Kind, Model};
+use crate::optimize::{Abort, Worker};
 use crate::presolve::{self, Allowance, Reduced, Relaxation};
 use crate::propagate::{Effort, Propagator};
 use crate::support::arithmetic::Int;
@@ -10,7 +10,7 @@ use crate::support::arithmetic::Int;
 const BOUNDING_STEPS: u64 = 20_000_000;
 
 /// Bisects for the least objective that propagation cannot refute.
-pub(super) fn bound_by_propagation(worker: &mut Worker, model: &Model) {
+pub(crate) fn bound_by_propagation(worker: &mut Worker, model: &Model) {
     let board = worker.board;
     let Some(objective) = &model.objective else { return };
     if objective.terms.len() > 1 {
@@ -37,7 +37,7 @@ pub(super) fn bound_by_propagation(worker: &mut Worker, model: &Model) {
 }
 
 /// Posts the Lagrangian bound, and notes whether it closes enough of the gap to be worth computing again.
-pub(super) fn bound_by_relaxation(worker: &mut Worker, model: &Model) {
+pub(crate) fn bound_by_relaxation(worker: &mut Worker, model: &Model) {
     let board = worker.board;
     let (floor, ceiling) = board.window();
     if floor > ceiling || model.objective.as_ref().is_none_or(|objective| objective.terms.len() < 2) {
@@ -63,7 +63,7 @@ fn relax(worker: &mut Worker, model: &Model, ceiling: Int, limit: u64) -> Option
 
 /// The model presolved for solutions whose objective is at most `ceiling`, or `None` if there are none.
 /// `steps` limits the effort on Lagrangian bounds.
-pub(super) fn narrow(
+pub(crate) fn narrow(
     worker: &mut Worker,
     mut reduced: Reduced,
     ceiling: Int,
@@ -88,7 +88,7 @@ pub(super) fn narrow(
 }
 
 /// Takes out the constraint that only says that the objective is at most `ceiling`, which a minimiser says itself.
-pub(super) fn take_restated_ceiling(model: &mut Model, ceiling: Int) -> Option<Constraint> {
+pub(crate) fn take_restated_ceiling(model: &mut Model, ceiling: Int) -> Option<Constraint> {
     let position =
         model.constraints.iter().rposition(|constraint| restates_ceiling(constraint, model, ceiling))?;
     Some(model.constraints.remove(position))

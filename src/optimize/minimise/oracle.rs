@@ -3,13 +3,13 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::{Abort, Worker};
 use crate::backend::{Backend, Budget, Outcome, Profile, Setup, Statistics};
 use crate::cnf::{Halt, Lit, Sink};
 use crate::encode::compile;
 use crate::encode::{Encoder, Plan};
 use crate::limits::MemoryWatch;
 use crate::model::{Domain, Var};
+use crate::optimize::{Abort, Worker};
 use crate::presolve::Reduced;
 use crate::progress::Phase;
 use crate::support::arithmetic::Int;

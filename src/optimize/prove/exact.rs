@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
-use super::cores::Cores;
-use super::oracle::Recipe;
-use super::worker::MILLISECOND;
-use super::{
+use crate::backend::Profile;
+use crate::model::Domain;
+use crate::optimize::cores::Cores;
+use crate::optimize::oracle::Recipe;
+use crate::optimize::worker::MILLISECOND;
+use crate::optimize::{
     Abort, Descent, Finding, Minimiser, Models, Oracle, Solution, Tactic, Turn, Worker, ceiling, hint,
     neighbourhood,
 };
-use crate::backend::Profile;
-use crate::model::Domain;
 use crate::presolve::{self, Reduced};
 use crate::propagate::{Effort, Propagator};
 use crate::support::arithmetic::Int;
@@ -21,7 +21,7 @@ const LONG_STEP_TICKS: u64 = 120 * MILLISECOND;
 const GUIDED_TICKS: u64 = 200 * MILLISECOND;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Method {
+pub(crate) enum Method {
     Linear,
     Binary,
     Cores,
@@ -44,7 +44,7 @@ impl Method {
     }
 }
 
-pub(super) const RELAXATION_STEPS: u64 = 3_000_000;
+pub(crate) const RELAXATION_STEPS: u64 = 3_000_000;
 
 struct Running {
     oracle: Oracle,
@@ -61,7 +61,7 @@ struct Running {
     spent: u64,
 }
 
-pub(super) struct Exact<'a> {
+pub(crate) struct Exact<'a> {
     models: &'a Models,
     method: Method,
     recipe: Recipe,

@@ -1,0 +1,2 @@
+pub(crate) mod guess;
+pub(crate) mod neighbourhood;

@@ -1,0 +1,2 @@
+pub(crate) mod exact;
+pub(crate) mod probe;

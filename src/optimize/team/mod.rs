@@ -1,0 +1,3 @@
+pub(crate) mod board;
+pub(crate) mod turns;
+pub(crate) mod worker;
