@@ -10,6 +10,7 @@ mod encode;
 pub mod export;
 pub mod io;
 mod limits;
+mod local;
 mod model;
 mod optimize;
 mod options;

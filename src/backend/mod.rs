@@ -134,6 +134,17 @@ pub struct Statistics {
     pub restarts: u64,
 }
 
+impl Statistics {
+    pub(crate) fn since(self, earlier: Self) -> Self {
+        Self {
+            conflicts: self.conflicts.saturating_sub(earlier.conflicts),
+            decisions: self.decisions.saturating_sub(earlier.decisions),
+            propagations: self.propagations.saturating_sub(earlier.propagations),
+            restarts: self.restarts.saturating_sub(earlier.restarts),
+        }
+    }
+}
+
 /// Why a backend can go no further.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{0}")]

@@ -2,8 +2,8 @@
 
 use std::time::Instant;
 
+use super::findings::{Findings, Solution};
 use crate::model::{Domain, InvalidModel, Literal, Problem};
-use crate::optimize::{Findings, Solution};
 use crate::proto::{CpModelProto, CpSolverResponse, CpSolverSolution, CpSolverStatus, IntegerVariableProto};
 use crate::support::arithmetic::Int;
 

@@ -1,54 +1,67 @@
 //! What the user says about where to look: the hint and the search strategy.
 
-use super::oracle::Recipe;
-use super::worker::MILLISECOND;
-use super::{Abort, Answer, Board, Oracle, Worker};
-use crate::model::{Domain, Preference, Var};
+use super::minimise::{Answer, Oracle, Recipe};
+use super::team::{Abort, Brief, MILLISECOND, Worker};
+use crate::model::{Constraint, Domain, Expr, Kind, Model, Preference, Var};
 use crate::presolve::Reduced;
 
+/// How much of the hint each attempt at repair keeps.
+const REPAIRING_SHARES: [f64; 6] = [1.0, 0.95, 0.85, 0.7, 0.5, 0.25];
+/// A hint that leaves more to do than this is left to the search, which follows its phases.
+const MOST_CLAUSES: usize = 2_000_000;
+const COMPLETING_TICKS: u64 = 200 * MILLISECOND;
+
 /// A hint that is a whole solution is the first one.
-pub(super) fn submit_if_complete(board: &Board) -> Result<(), Abort> {
-    let problem = board.problem;
+pub(super) fn submit_if_complete(worker: &Worker) -> Result<(), Abort> {
+    let problem = worker.brief.problem;
     let mut values: Vec<Option<i64>> =
         problem.model.domains.iter().map(|domain| domain.fixed().map(|value| value as i64)).collect();
     problem.hint.iter().for_each(|&(var, value)| values[var.index()] = Some(value));
     match values.into_iter().collect::<Option<Vec<i64>>>() {
         Some(values) if !problem.hint.is_empty() && problem.check(&values).is_ok() => {
-            board.submit(values, "hint").map(drop)
+            worker.board.submit(values, "hint").map(drop)
         }
         _ => Ok(()),
     }
 }
 
-/// Whether the values keep to the hint, if the user asked for that.
-pub(super) fn is_obeyed(board: &Board, values: &[i64]) -> bool {
-    !board.options.fix_hinted_variables
-        || board.problem.hint.iter().all(|&(var, value)| values[var.index()] == value)
+/// The model with its hint as constraints, if the user asked for that.
+pub(super) fn imposed(brief: &Brief, mut model: Model) -> Model {
+    if brief.options.fix_hinted_variables {
+        let fixed = |&(var, value): &(Var, i64)| {
+            Constraint::new(Kind::Linear(Expr::from(var), Domain::single(value.into())))
+        };
+        model.constraints.extend(brief.problem.hint.iter().map(fixed));
+    }
+    model
 }
 
 /// Briefly tries to extend the hint to a solution. Repair lets go of more and more of it.
 pub(super) fn complete(worker: &mut Worker, plain: &Reduced) -> Result<(), Abort> {
     let board = worker.board;
-    let shares: &[f64] = if board.options.repair_hint { &[1.0, 0.95, 0.85, 0.7, 0.5, 0.25] } else { &[1.0] };
+    let shares: &[f64] = if worker.brief.options.repair_hint { &REPAIRING_SHARES } else { &[1.0] };
     for &share in shares {
-        if board.problem.hint.is_empty() || board.best().is_some() || board.options.fix_hinted_variables {
+        if worker.brief.problem.hint.is_empty()
+            || board.best().is_some()
+            || worker.brief.options.fix_hinted_variables
+        {
             break;
         }
         let mut reduced = plain.clone();
-        for &(var, value) in &board.problem.hint {
+        for &(var, value) in &worker.brief.problem.hint {
             let domain = &mut reduced.model.domains[var.index()];
             if domain.contains(value.into()) && worker.random.f64() <= share {
                 *domain = Domain::single(value.into());
             }
         }
-        let Some(reduced) = worker.presolve(reduced, worker.keep())? else { continue };
-        let recipe = Recipe { most_clauses: Some(2_000_000), is_quiet: true, ..Recipe::default() };
+        let Some(reduced) = worker.presolve(reduced, worker.brief.keep())? else { continue };
+        let recipe = Recipe { most_clauses: Some(MOST_CLAUSES), is_quiet: true, ..Recipe::default() };
         let mut oracle = match Oracle::new(worker, reduced, recipe) {
             Err(Abort::TooLarge(_)) => break,
             result => result?,
         };
-        oracle.follow(worker, board.problem.hint.iter().copied())?;
-        if let Answer::Solution(values) = oracle.solve(worker, &[], 200 * MILLISECOND)? {
+        oracle.follow(worker, worker.brief.problem.hint.iter().copied())?;
+        if let Answer::Solution(values) = oracle.solve(worker, &[], COMPLETING_TICKS)? {
             board.submit(values, "hint")?;
         }
     }
@@ -56,8 +69,8 @@ pub(super) fn complete(worker: &mut Worker, plain: &Reduced) -> Result<(), Abort
 }
 
 /// The values that the strategy would try first, overridden by the hint.
-pub(crate) fn wishes(board: &Board) -> Vec<(Var, i64)> {
-    let problem = board.problem;
+pub(crate) fn wishes(brief: &Brief) -> Vec<(Var, i64)> {
+    let problem = brief.problem;
     let mut wishes = vec![None; problem.model.domains.len()];
     for (expr, preference) in problem.strategy.iter().rev() {
         let Some((var, coefficient)) = expr.as_affine() else { continue };

@@ -1,13 +1,17 @@
 //! A solver that keeps its formula, and all that it has learned, from one solve to the next.
 
 use super::one_shot::Solver;
+use crate::cnf::Lit;
 use crate::encode::Plan;
 use crate::encode::compile;
 use crate::model::{Constraint, Domain, Expr, Model, Part, Var};
-use crate::optimize::{Abort, Board, Descent, Finding, Minimiser, Oracle, Worker, minimise_core, wishes};
+use crate::optimize;
+use crate::optimize::explain::minimise_core;
+use crate::optimize::hint::wishes;
+use crate::optimize::minimise::{Descent, Finding, Minimiser, Oracle};
+use crate::optimize::team::{Abort, Worker};
 use crate::options::Options;
 use crate::proto::{CpModelProto, CpSolverResponse};
-use crate::{cnf::Lit, optimize};
 
 /// Solves a model that grows, without starting over.
 ///
@@ -58,19 +62,19 @@ impl IncrementalSolver<'_> {
 
     /// Solves `model`, reusing the work on the last model if this one extends it.
     pub fn solve(&mut self, model: &CpModelProto) -> CpSolverResponse {
-        self.solver.respond(model, |board| {
-            if board.options.all_solutions
-                || board.options.fix_hinted_variables
-                || board.options.tightened_domains
+        self.solver.respond(model, |brief, board| {
+            if brief.options.all_solutions
+                || brief.options.fix_hinted_variables
+                || brief.options.tightened_domains
             {
-                return optimize::search(board);
+                return optimize::search(brief, board);
             }
             Worker::run(board, 0, |worker| {
                 // A formula is kept only once it is whole, so an interruption or a panic cannot leave half of one.
                 let mut memory = self
                     .memory
                     .take()
-                    .filter(|memory| memory.is_extended_by(&board.problem.model))
+                    .filter(|memory| memory.is_extended_by(&brief.problem.model))
                     .unwrap_or_else(|| Memory::new(worker));
                 memory.extend(worker)?;
                 let result = memory.search(worker);
@@ -117,7 +121,7 @@ impl Memory {
     }
 
     fn extend(&mut self, worker: &mut Worker) -> Result<(), Abort> {
-        let model = &worker.board.problem.model;
+        let model = &worker.brief.problem.model;
         self.oracle.adopt(worker);
         let mut domains = self.oracle.encoder.domains().to_vec();
         for domain in &model.domains[self.domains.len()..] {
@@ -136,8 +140,8 @@ impl Memory {
     }
 
     fn search(&mut self, worker: &mut Worker) -> Result<(), Abort> {
-        let board: &Board = worker.board;
-        let model = &board.problem.model;
+        let (brief, board) = (worker.brief, worker.board);
+        let model = &brief.problem.model;
         let switches: Vec<Lit> = match &model.constraints[self.constraints.len()..] {
             [objective_domain] => {
                 let constraint = self.renamed(objective_domain);
@@ -145,13 +149,13 @@ impl Memory {
             }
             _ => Vec::new(),
         };
-        let mut assumptions = board.problem.assumptions.clone();
+        let mut assumptions = brief.problem.assumptions.clone();
         assumptions.iter_mut().for_each(|literal| literal.var = self.names[literal.var.index()]);
         let assumptions: Vec<Lit> =
             assumptions.into_iter().map(|literal| self.oracle.encoder.literal(literal)).collect();
         let earlier = (0..).map(Var).zip(self.last_solution.iter().copied());
         let guide: Vec<(Var, i64)> =
-            earlier.chain(wishes(board)).map(|(var, value)| (self.names[var.index()], value)).collect();
+            earlier.chain(wishes(brief)).map(|(var, value)| (self.names[var.index()], value)).collect();
         let mut descent =
             Descent::new(false, 0, GUIDED_TICKS).retractable([&switches[..], &assumptions].concat());
         let mut is_guided = !guide.is_empty();

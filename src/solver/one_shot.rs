@@ -4,10 +4,12 @@ use std::fmt::Write;
 use std::ops::ControlFlow;
 use std::time::Instant;
 
+use crate::decode::findings::{Findings, Solution};
 use crate::decode::response::Responder;
 use crate::limits::CancelHandle;
 use crate::model::Problem;
-use crate::optimize::{self, Board, Findings, Observer, Solution};
+use crate::optimize;
+use crate::optimize::team::{Board, Brief, Observer};
 use crate::options::Options;
 use crate::progress::{Progress, SolveStatistics};
 use crate::proto::{CpModelProto, CpSolverResponse};
@@ -96,7 +98,7 @@ impl<'a> Solver<'a> {
     pub(crate) fn respond(
         &mut self,
         model: &CpModelProto,
-        search: impl for<'b> FnOnce(&'b Board<'b>),
+        search: impl for<'b> FnOnce(&Brief, &'b Board<'b>),
     ) -> CpSolverResponse {
         let started = Instant::now();
         self.statistics = SolveStatistics::default();
@@ -113,8 +115,9 @@ impl<'a> Solver<'a> {
             log,
         };
         let findings = {
-            let board = Board::new(&problem, &self.options, started, self.cancel.clone(), &mut relay);
-            search(&board);
+            let brief = Brief::new(&problem, &self.options, started, self.cancel.clone());
+            let board = Board::new(&brief, &mut relay);
+            search(&brief, &board);
             board.take_findings()
         };
         self.statistics = findings.statistics;

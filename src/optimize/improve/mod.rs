@@ -1,2 +1,7 @@
-pub(crate) mod guess;
-pub(crate) mod neighbourhood;
+//! The tactics that look for better solutions, and prove nothing.
+
+pub(super) mod guess;
+mod neighbourhood;
+
+pub(super) use self::guess::Guesses;
+pub(super) use self::neighbourhood::{Neighbourhoods, compact};

@@ -6,15 +6,20 @@
 
 use rustc_hash::FxHashMap;
 
+use super::minimiser::{Finding, Minimiser};
+use super::oracle::{Answer, Oracle};
+use super::shrink::shrink;
 use crate::cardinality::Totalizer;
 use crate::cnf::{Halt, Lit};
-use crate::optimize::explain::shrink;
-use crate::optimize::worker::MILLISECOND;
-use crate::optimize::{Abort, Answer, Finding, Minimiser, Oracle, Worker};
+use crate::optimize::team::{Abort, MILLISECOND, Worker};
 use crate::support::arithmetic::Int;
 
 /// What may be spent on making one core smaller.
 const SHRINKING_TICKS: u64 = 10 * MILLISECOND;
+const TICKS_PER_SHRINKING_CALL: u64 = MILLISECOND / 2;
+/// A core of more members than this may well cost more than once, and a short call asks.
+const LARGEST_UNEXHAUSTED: usize = 4;
+const TICKS_PER_EXHAUSTING_CALL: u64 = 2 * MILLISECOND;
 
 /// A cost that is paid when its literal holds.
 struct Soft {
@@ -116,9 +121,11 @@ impl Cores {
         let mut paid = 0;
         for (core, weight) in std::mem::take(&mut self.gathered) {
             let (mut totalizer, mut count) = (Totalizer::new(&core), 2);
-            while core.len() > 4 && count <= core.len() && worker.backend.is_incremental() {
+            while core.len() > LARGEST_UNEXHAUSTED && count <= core.len() && worker.backend.is_incremental() {
                 let exceeded = totalizer.at_least(&mut oracle.encoder.sink, count)?;
-                let Answer::Core(_) = oracle.solve(worker, &[!exceeded], 2 * MILLISECOND)? else { break };
+                let Answer::Core(_) = oracle.solve(worker, &[!exceeded], TICKS_PER_EXHAUSTING_CALL)? else {
+                    break;
+                };
                 oracle.encoder.sink.add([exceeded]);
                 (paid, count) = (paid + weight, count + 1);
             }
@@ -156,8 +163,14 @@ impl Minimiser for Cores {
             Answer::Unknown => Ok(Finding::Nothing),
             Answer::Core(core) if core.is_empty() => Ok(Finding::Bound(ceiling + 1)),
             Answer::Core(core) => {
-                let core =
-                    shrink(worker, oracle, (&[], &assumptions), core, MILLISECOND / 2, SHRINKING_TICKS)?;
+                let core = shrink(
+                    worker,
+                    oracle,
+                    (&[], &assumptions),
+                    core,
+                    TICKS_PER_SHRINKING_CALL,
+                    SHRINKING_TICKS,
+                )?;
                 if core.is_empty() {
                     return Ok(Finding::Bound(ceiling + 1));
                 }

@@ -1,8 +1,10 @@
 //! Linear and bisecting search: ask for a solution below a target, and move the target.
 
+use super::minimiser::{Finding, Minimiser};
+use super::oracle::{Answer, Oracle};
 use crate::cardinality::Number;
 use crate::cnf::{Halt, Lit};
-use crate::optimize::{Abort, Answer, Finding, Minimiser, Oracle, Worker};
+use crate::optimize::team::{Abort, Worker};
 use crate::support::arithmetic::Int;
 
 pub(crate) struct Descent {

@@ -1,4 +1,15 @@
-pub(crate) mod ceiling;
-pub(crate) mod cores;
-pub(crate) mod descent;
-pub(crate) mod oracle;
+//! One formula: compiling it under a ceiling, asking it, and finding its best solution.
+
+pub(super) mod ceiling;
+mod cores;
+mod descent;
+mod method;
+mod minimiser;
+mod oracle;
+mod shrink;
+
+pub(crate) use self::descent::Descent;
+pub(super) use self::method::Method;
+pub(crate) use self::minimiser::{Finding, Minimiser};
+pub(crate) use self::oracle::{Answer, Oracle, Recipe};
+pub(super) use self::shrink::shrink;

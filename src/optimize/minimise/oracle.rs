@@ -9,18 +9,30 @@ use crate::encode::compile;
 use crate::encode::{Encoder, Plan};
 use crate::limits::MemoryWatch;
 use crate::model::{Domain, Var};
-use crate::optimize::{Abort, Worker};
+use crate::optimize::team::{Abort, Worker};
 use crate::presolve::Reduced;
 use crate::progress::Phase;
 use crate::support::arithmetic::Int;
 
-const TICKS_PER_CLAUSE: u64 = 300;
+// The rates below were fitted to measured times, so that a tick is about a nanosecond.
+const TICKS_PER_WRITTEN_CLAUSE: u64 = 50;
+const TICKS_PER_WRITTEN_CONSTRAINT: u64 = 500;
+const TICKS_PER_PLANNED_VARIABLE: u64 = 100;
+const TICKS_PER_BACKEND: u64 = 200_000;
+const TICKS_PER_LOADED_CLAUSE: u64 = 300;
 /// A propagation costs this much, and more for each clause that an average variable has.
 const TICKS_PER_PROPAGATION: (u64, u64) = (50, 8);
+const GREATEST_DENSITY: usize = 40;
 const TICKS_PER_CONFLICT: u64 = 15_000;
 /// For a backend that does not count propagations.
 const TICKS_PER_BARE_CONFLICT: u64 = 100_000;
+const TICKS_PER_CALL: u64 = 20_000;
 const TICKS_PER_VARIABLE_AND_CALL: u64 = 15;
+const TICKS_PER_ASSUMPTION: u64 = 200;
+const TICKS_PER_PHASE: u64 = 60;
+/// A call with a smaller budget than this would spend it all on starting.
+const FEWEST_CONFLICTS: u64 = 20;
+const CLAUSES_PER_POLL: usize = 8192;
 
 pub(crate) enum Answer {
     Solution(Vec<i64>),
@@ -53,34 +65,34 @@ pub(crate) struct Oracle {
 
 impl Oracle {
     pub fn new(worker: &mut Worker, reduced: Reduced, recipe: Recipe) -> Result<Self, Abort> {
-        let (board, model) = (worker.board, &reduced.model);
+        let (brief, board, model) = (worker.brief, worker.board, &reduced.model);
         board.enter(Phase::Encode);
         let started = Instant::now();
         let mut settings = worker.settings;
         let (mut encoder, plan) = loop {
             let mut plan = Plan::new(&model.domains, &model.constraints, model.objective.as_ref(), &settings);
             if recipe.profile == Some(Profile::Ordered) {
-                plan.leading = board.problem.strategy.iter().flat_map(|(expr, _)| expr.vars()).collect();
+                plan.leading = brief.problem.strategy.iter().flat_map(|(expr, _)| expr.vars()).collect();
             }
             let limit = worker.affordable_clauses().min(recipe.most_clauses.unwrap_or(usize::MAX));
             let mut encoder = Encoder::new(settings, Sink::new(limit, worker.interrupt.clone()));
             let result = compile::extend(&mut encoder, &model.domains, &model.constraints, &plan, drop);
             worker.charge(
-                encoder.sink.clause_count() as u64 * 50
-                    + model.domains.len() as u64 * 100
-                    + model.constraints.len() as u64 * 500,
+                encoder.sink.clause_count() as u64 * TICKS_PER_WRITTEN_CLAUSE
+                    + model.domains.len() as u64 * TICKS_PER_PLANNED_VARIABLE
+                    + model.constraints.len() as u64 * TICKS_PER_WRITTEN_CONSTRAINT,
             );
             match (result, settings.smaller().filter(|_| recipe.most_clauses.is_none())) {
                 (Ok(()), _) => break (encoder, plan),
                 (Err(halted), Some(smaller)) if halted.halt == Halt::TooLarge => {
-                    board.note(|| format!("{}: trying a smaller encoding", halted.describe(board.problem)));
+                    board.note(|| format!("{}: trying a smaller encoding", halted.describe(brief.problem)));
                     settings = smaller;
                 }
                 (Err(halted), _) => return Err(halted.into()),
             }
         };
         encoder.sink.set_limits(worker.affordable_clauses(), worker.interrupt.clone());
-        board.update(|findings| findings.statistics.encode_time += started.elapsed());
+        worker.record_encoding(started.elapsed());
         if !recipe.is_quiet {
             if plan.too_wide > 0 {
                 board.note(|| {
@@ -108,14 +120,14 @@ impl Oracle {
 
     fn with_encoder(worker: &mut Worker, encoder: Encoder, reduced: Reduced, profile: Profile) -> Self {
         let backend = worker.backend.create(&Setup { seed: worker.random.u64(..1 << 30), profile });
-        worker.charge(200_000);
+        worker.charge(TICKS_PER_BACKEND);
         Self {
             encoder,
             reduced,
             backend,
             counted: Statistics::default(),
             search_ticks: 0,
-            memory: worker.board.memory.clone(),
+            memory: worker.brief.memory.clone(),
             held_bytes: 0,
         }
     }
@@ -130,14 +142,14 @@ impl Oracle {
     /// Brings an oracle that outlives a solve under the limits of the next.
     pub fn adopt(&mut self, worker: &Worker) {
         self.memory.release(self.held_bytes);
-        self.memory = worker.board.memory.clone();
+        self.memory = worker.brief.memory.clone();
         self.encoder.sink.set_limits(worker.affordable_clauses(), worker.interrupt.clone());
         self.memory.hold(self.held_bytes);
     }
 
     /// What it will take to hand the whole formula to the backend.
     pub fn loading_ticks(&self) -> u64 {
-        self.encoder.sink.clause_count() as u64 * TICKS_PER_CLAUSE
+        self.encoder.sink.clause_count() as u64 * TICKS_PER_LOADED_CLAUSE
     }
 
     /// Hands the backend the clauses written since the last call.
@@ -146,15 +158,10 @@ impl Oracle {
         let bytes = (formula.len() * worker.backend.bytes_per_clause()) as u64;
         self.memory.hold(bytes);
         self.held_bytes += bytes;
-        worker.charge(formula.len() as u64 * TICKS_PER_CLAUSE);
-        let (variables, clauses) = (self.encoder.sink.variable_count(), self.encoder.sink.clause_count());
-        worker.board.update(|findings| {
-            let statistics = &mut findings.statistics;
-            (statistics.clauses, statistics.variables) =
-                (statistics.clauses, statistics.variables).max((clauses, variables));
-        });
+        worker.charge(formula.len() as u64 * TICKS_PER_LOADED_CLAUSE);
+        worker.record_formula(&self.encoder.sink);
         for (index, clause) in formula.clauses().enumerate() {
-            if index % 8192 == 8191 && worker.interrupt.is_raised() {
+            if index % CLAUSES_PER_POLL == CLAUSES_PER_POLL - 1 && worker.interrupt.is_raised() {
                 formula.clauses().skip(index).for_each(|clause| self.encoder.sink.restore(clause));
                 return Err(Abort::Interrupted);
             }
@@ -192,43 +199,26 @@ impl Oracle {
         let (board, started) = (worker.board, Instant::now());
         self.load(worker)?;
         board.enter(Phase::Search);
-        let (conflicts_left, ticks_left) = board.update(|findings| {
-            let ticks_allowed = (board.options.deterministic_time_limit * 1e9) as u64;
-            (
-                board.options.conflict_limit.saturating_sub(findings.counters.conflicts),
-                ticks_allowed.saturating_sub(findings.ticks),
-            )
-        });
+        let (conflicts_left, ticks_left) = worker.work_left();
         let ticks_per_conflict =
             (self.search_ticks + 10 * TICKS_PER_BARE_CONFLICT) / (self.counted.conflicts + 10);
-        let conflicts = (ticks.min(ticks_left) / ticks_per_conflict.max(1)).max(20).min(conflicts_left);
+        let conflicts =
+            (ticks.min(ticks_left) / ticks_per_conflict.max(1)).max(FEWEST_CONFLICTS).min(conflicts_left);
         let conflicts = (worker.backend.is_incremental() && conflicts < 1 << 30).then_some(conflicts);
         let outcome = self.backend.solve(assumptions, &Budget::new(conflicts, worker.interrupt.clone()))?;
 
         let now = self.backend.statistics();
-        let before = std::mem::replace(&mut self.counted, now);
-        let (conflicts, propagations) = (
-            now.conflicts.saturating_sub(before.conflicts),
-            now.propagations.saturating_sub(before.propagations),
-        );
+        let counted = now.since(std::mem::replace(&mut self.counted, now));
         let per_conflict = if now.propagations == 0 { TICKS_PER_BARE_CONFLICT } else { TICKS_PER_CONFLICT };
-        let density = (self.encoder.sink.clause_count() / self.encoder.sink.variable_count()).min(40) as u64;
+        let density = (self.encoder.sink.clause_count() / self.encoder.sink.variable_count())
+            .min(GREATEST_DENSITY) as u64;
         let per_propagation = TICKS_PER_PROPAGATION.0 + TICKS_PER_PROPAGATION.1 * density;
-        let searched = conflicts * per_conflict + propagations * per_propagation;
+        let searched = counted.conflicts * per_conflict + counted.propagations * per_propagation;
         self.search_ticks += searched;
-        worker.charge(
-            searched
-                + 20_000
-                + self.encoder.sink.variable_count() as u64 * TICKS_PER_VARIABLE_AND_CALL
-                + assumptions.len() as u64 * 200,
-        );
-        board.update(|findings| {
-            findings.statistics.solve_time += started.elapsed();
-            findings.counters.conflicts += conflicts;
-            findings.counters.propagations += propagations;
-            findings.counters.decisions += now.decisions.saturating_sub(before.decisions);
-            findings.counters.restarts += now.restarts.saturating_sub(before.restarts);
-        });
+        let overhead = TICKS_PER_CALL
+            + self.encoder.sink.variable_count() as u64 * TICKS_PER_VARIABLE_AND_CALL
+            + assumptions.len() as u64 * TICKS_PER_ASSUMPTION;
+        worker.charge_call(searched + overhead, counted, started.elapsed());
         Ok(outcome)
     }
 
@@ -244,7 +234,7 @@ impl Oracle {
 
     pub fn prefer(&mut self, worker: &mut Worker, phases: &[Lit]) -> Result<(), Abort> {
         self.load(worker)?;
-        worker.charge(phases.len() as u64 * 60);
+        worker.charge(phases.len() as u64 * TICKS_PER_PHASE);
         self.backend.prefer(phases);
         Ok(())
     }

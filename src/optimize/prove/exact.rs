@@ -3,14 +3,11 @@
 use std::sync::Arc;
 
 use crate::backend::Profile;
+use crate::decode::findings::Solution;
 use crate::model::Domain;
-use crate::optimize::cores::Cores;
-use crate::optimize::oracle::Recipe;
-use crate::optimize::worker::MILLISECOND;
-use crate::optimize::{
-    Abort, Descent, Finding, Minimiser, Models, Oracle, Solution, Tactic, Turn, Worker, ceiling, hint,
-    neighbourhood,
-};
+use crate::optimize::hint;
+use crate::optimize::minimise::{Finding, Method, Minimiser, Oracle, Recipe, ceiling};
+use crate::optimize::team::{Abort, MILLISECOND, Tactic, Turn, Worker};
 use crate::presolve::{self, Reduced};
 use crate::propagate::{Effort, Propagator};
 use crate::support::arithmetic::Int;
@@ -19,32 +16,21 @@ use crate::support::arithmetic::Int;
 const LONG_STEP_TICKS: u64 = 120 * MILLISECOND;
 /// How long the phases follow a new best solution.
 const GUIDED_TICKS: u64 = 200 * MILLISECOND;
+/// How long they follow the user's wishes, which may lead nowhere.
+const WISHFUL_TICKS: u64 = 5 * MILLISECOND;
+/// The first step covers one part in this many of the gap.
+const PARTS_OF_FIRST_STEP: Int = 8;
+/// A formula with constraints on the gap is written anew once search has cost this many compilations.
+const RELAXED_LIFETIME: u64 = 10;
+const WORKLOAD_LIFETIME: u64 = 2;
+/// A search this young has learned little, and gives that up for a smaller gain.
+const YOUTH: u64 = 300 * MILLISECOND;
+/// What must be left of a formula, at most, to make a new one worthwhile.
+const SHRINKAGE_IN_YOUTH: f64 = 0.9;
+const SHRINKAGE: f64 = 0.75;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Method {
-    Linear,
-    Binary,
-    Cores,
-}
-
-impl Method {
-    pub fn minimiser(self, stride: Int, patience: u64) -> Box<dyn Minimiser> {
-        match self {
-            Self::Linear | Self::Binary => Box::new(Descent::new(self == Self::Binary, stride, patience)),
-            Self::Cores => Box::new(Cores::default()),
-        }
-    }
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::Linear => "linear search",
-            Self::Binary => "bisection",
-            Self::Cores => "cores",
-        }
-    }
-}
-
-pub(crate) const RELAXATION_STEPS: u64 = 3_000_000;
+/// Tries to make a new best solution better still, at little cost.
+type Polish<'a> = Box<dyn Fn(&mut Worker, Arc<Solution>) -> Result<(), Abort> + 'a>;
 
 struct Running {
     oracle: Oracle,
@@ -62,11 +48,13 @@ struct Running {
 }
 
 pub(crate) struct Exact<'a> {
-    models: &'a Models,
+    model: &'a Reduced,
+    is_relaxed: bool,
     method: Method,
     recipe: Recipe,
     /// Other tactics run beside it, so it may wait for them to shrink the formula.
     can_wait: bool,
+    polish: Option<Polish<'a>>,
     running: Option<Running>,
     compilations: usize,
     /// The size that the formula was last found to exceed, and the ceiling at the time.
@@ -74,13 +62,30 @@ pub(crate) struct Exact<'a> {
 }
 
 impl<'a> Exact<'a> {
-    pub fn new(models: &'a Models, method: Method, recipe: Recipe, can_wait: bool) -> Self {
-        Self { models, method, recipe, can_wait, running: None, compilations: 0, exceeded: None }
+    pub fn new(model: &'a Reduced, is_relaxed: bool, method: Method, recipe: Recipe) -> Self {
+        Self {
+            model,
+            is_relaxed,
+            method,
+            recipe,
+            can_wait: false,
+            polish: None,
+            running: None,
+            compilations: 0,
+            exceeded: None,
+        }
+    }
+
+    /// The same beside tactics that improve solutions, of which `polish` is the cheapest.
+    pub fn in_company(self, polish: impl Fn(&mut Worker, Arc<Solution>) -> Result<(), Abort> + 'a) -> Self {
+        Self { can_wait: true, polish: Some(Box::new(polish)), ..self }
     }
 
     fn compile(&mut self, worker: &mut Worker, model: Reduced, ceiling: Int) -> Result<Turn, Abort> {
         let started = worker.ticks();
-        let Some(mut reduced) = ceiling::narrow(worker, model, ceiling, RELAXATION_STEPS)? else {
+        let Some(mut reduced) =
+            ceiling::narrow(worker, model, ceiling, self.is_relaxed.then_some(ceiling::RELAXATION_STEPS))?
+        else {
             worker.board.raise_bound(ceiling + 1, "presolve");
             return Ok(Turn::Progress);
         };
@@ -97,7 +102,7 @@ impl<'a> Exact<'a> {
         };
         // The first solutions are seldom close to the best, so the first steps from them can be long.
         let stride = if self.compilations == 0 && worker.board.best().is_some() {
-            (ceiling - worker.board.window().0) / 8
+            (ceiling - worker.board.window().0) / PARTS_OF_FIRST_STEP
         } else {
             0
         };
@@ -127,20 +132,20 @@ fn freedom(domains: &[Domain]) -> f64 {
 
 impl Running {
     /// Whether the model under this ceiling is so much smaller that it is worth losing the learned clauses.
-    fn has_shrunk(&mut self, worker: &mut Worker, ceiling: Int) -> bool {
+    fn has_shrunk(&mut self, worker: &mut Worker, ceiling: Int, is_relaxed: bool) -> bool {
         let model = &self.oracle.reduced.model;
         let Some(objective) = model.objective.as_ref().filter(|_| ceiling < self.ceiling) else {
             return false;
         };
-        let (floor, is_relaxed) =
-            worker.board.update(|findings| (findings.bound, findings.is_relaxation_strong));
+        let (floor, _) = worker.board.window();
         if is_relaxed || self.has_workloads {
             // These are constraints on the gap itself, and bite only as written for the latest one.
             let is_closing = (ceiling - floor) * 2 <= self.ceiling - floor;
-            return is_closing || self.spent > if is_relaxed { 10 } else { 2 } * self.cost;
+            return is_closing
+                || self.spent > if is_relaxed { RELAXED_LIFETIME } else { WORKLOAD_LIFETIME } * self.cost;
         }
         let least = objective.min(&model.domains);
-        if (ceiling - least) * 10 > (self.ceiling - least) * 9 {
+        if (ceiling - least) as f64 > SHRINKAGE_IN_YOUTH * (self.ceiling - least) as f64 {
             return false;
         }
         self.ceiling = ceiling;
@@ -150,7 +155,7 @@ impl Running {
         let (steps, freedom) =
             (propagator.store.steps + propagator.size(), freedom(&propagator.store.domains));
         worker.charge_steps(steps);
-        let worthwhile = if self.spent < 300 * MILLISECOND { 0.9 } else { 0.75 };
+        let worthwhile = if self.spent < YOUTH { SHRINKAGE_IN_YOUTH } else { SHRINKAGE };
         narrowed.is_err() || freedom < worthwhile * self.freedom
     }
 
@@ -163,8 +168,8 @@ impl Running {
                 self.guidance = GUIDED_TICKS;
             }
             None if self.spent == 0 => {
-                self.oracle.follow(worker, hint::wishes(worker.board))?;
-                self.guidance = 5 * MILLISECOND;
+                self.oracle.follow(worker, hint::wishes(worker.brief))?;
+                self.guidance = WISHFUL_TICKS;
             }
             _ if self.guidance == 0 => self.oracle.prefer(worker, &[])?,
             _ => {}
@@ -186,11 +191,11 @@ impl Tactic for Exact<'_> {
             return if self.exceeded.as_ref().is_some_and(is_hopeless) {
                 Ok(Turn::Idle)
             } else {
-                self.compile(worker, self.models.strengthened.clone(), ceiling)
+                self.compile(worker, self.model.clone(), ceiling)
             };
         };
-        if (self.method != Method::Cores || board.update(|findings| findings.is_relaxation_strong))
-            && running.has_shrunk(worker, ceiling)
+        if (self.method != Method::Cores || self.is_relaxed)
+            && running.has_shrunk(worker, ceiling, self.is_relaxed)
         {
             let learned =
                 self.running.take().map(|running| running.oracle.into_learned()).unwrap_or_default();
@@ -209,8 +214,8 @@ impl Tactic for Exact<'_> {
             Finding::Solution(values) => {
                 let solution = board.submit(values, self.method.name())?;
                 let is_better = solution.objective <= ceiling;
-                if is_better && self.can_wait {
-                    neighbourhood::compact(worker, &self.models.plain, solution)?;
+                if is_better && let Some(polish) = &self.polish {
+                    polish(worker, solution)?;
                 }
                 is_better
             }

@@ -1,2 +1,7 @@
-pub(crate) mod exact;
-pub(crate) mod probe;
+//! The tactics that can end a search, since each works on a formula that holds every better solution.
+
+mod exact;
+mod probe;
+
+pub(super) use self::exact::Exact;
+pub(super) use self::probe::Probe;

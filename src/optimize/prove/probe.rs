@@ -1,13 +1,20 @@
 //! Search from below: suppose that the objective is near its bound, and compile the much smaller model that leaves.
 
-use crate::optimize::exact::RELAXATION_STEPS;
-use crate::optimize::oracle::Recipe;
-use crate::optimize::{Abort, Answer, Oracle, Tactic, Turn, Worker, ceiling};
+use crate::optimize::minimise::{Answer, Oracle, Recipe, ceiling};
+use crate::optimize::team::{Abort, Tactic, Turn, Worker};
 use crate::presolve::Reduced;
 use crate::support::arithmetic::Int;
 
+/// A refutation within this many turns lengthens the stride.
+const QUICK_TURNS: u32 = 2;
+/// It then grows by at least one part in this many of the target, so that fine units cost no more steps.
+const PARTS_OF_TARGET: Int = 500;
+/// No other tactic can shrink a probe, so it is worth a larger formula than they are.
+const EXTRA_PATIENCE: usize = 3;
+
 pub(crate) struct Probe<'a> {
     model: &'a Reduced,
+    is_relaxed: bool,
     /// How far above the bound to aim. It doubles with each quick refutation.
     stride: Int,
     running: Option<Attempt>,
@@ -21,22 +28,27 @@ struct Attempt {
 }
 
 impl<'a> Probe<'a> {
-    pub fn new(model: &'a Reduced) -> Self {
-        Self { model, stride: 0, running: None, exceeded: 0 }
+    pub fn new(model: &'a Reduced, is_relaxed: bool) -> Self {
+        Self { model, is_relaxed, stride: 0, running: None, exceeded: 0 }
     }
 
     fn refuted(&mut self, worker: &Worker, target: Int, turns: u32) -> Turn {
-        if turns <= 2 {
-            self.stride = 2 * self.stride + 1 + target.abs() / 500;
+        if turns <= QUICK_TURNS {
+            self.stride = 2 * self.stride + 1 + target.abs() / PARTS_OF_TARGET;
         }
         worker.board.raise_bound(target + 1, "probing");
         Turn::Progress
     }
 
     fn compile(&mut self, worker: &mut Worker, target: Int) -> Result<Turn, Abort> {
-        let narrowed = ceiling::narrow(worker, self.model.clone(), target, RELAXATION_STEPS)?;
+        let narrowed = ceiling::narrow(
+            worker,
+            self.model.clone(),
+            target,
+            self.is_relaxed.then_some(ceiling::RELAXATION_STEPS),
+        )?;
         let Some(reduced) = narrowed else { return Ok(self.refuted(worker, target, 0)) };
-        let Some(most_clauses) = worker.patience().map(|patience| 3 * patience) else {
+        let Some(most_clauses) = worker.patience().map(|patience| EXTRA_PATIENCE * patience) else {
             return Ok(Turn::Retired);
         };
         match Oracle::new(
@@ -61,7 +73,10 @@ impl Tactic for Probe<'_> {
         let Some(mut attempt) =
             self.running.take().filter(|attempt| (floor..ceiling).contains(&attempt.target))
         else {
-            return match worker.patience().is_some_and(|patience| 3 * patience < 2 * self.exceeded) {
+            return match worker
+                .patience()
+                .is_some_and(|patience| EXTRA_PATIENCE * patience < 2 * self.exceeded)
+            {
                 true => Ok(Turn::Idle),
                 false => self.compile(worker, floor + self.stride.min((ceiling - floor) / 2)),
             };

@@ -1,64 +1,21 @@
-//! What the workers share: the best solution, the bound, the limits, and the user's callbacks.
+//! What the workers share, and what changes during a solve: the findings, and the user's callbacks.
+//!
+//! A tactic reads the best solution and the window, and posts solutions and bounds. The accounts are the worker's.
 
 use std::any::Any;
 use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
+use super::abort::Abort;
+use super::brief::Brief;
 use crate::backend::Statistics;
-use crate::limits::MemoryWatch;
+use crate::decode::findings::{Findings, Solution};
 use crate::limits::{CancelHandle, Interrupt};
-use crate::model::{Domain, Literal, Problem, Var};
-use crate::optimize::Abort;
-use crate::options::Options;
-use crate::progress::{Phase, Progress, SolveStatistics};
+use crate::model::{Domain, Literal};
+use crate::progress::{Phase, Progress};
 use crate::support::arithmetic::Int;
-
-/// A checked solution of the user's model.
-#[derive(Debug)]
-pub(crate) struct Solution {
-    pub values: Vec<i64>,
-    /// The inner sum, or 0 with no objective.
-    pub objective: Int,
-}
-
-impl Solution {
-    pub fn assignment(&self) -> impl Iterator<Item = (Var, i64)> {
-        (0..).map(Var).zip(self.values.iter().copied())
-    }
-}
-
-/// Everything that the search has established.
-#[derive(Debug, Default)]
-pub(crate) struct Findings {
-    pub best: Option<Arc<Solution>>,
-    /// No solution has a smaller objective.
-    pub bound: Int,
-    /// The largest objective still worth finding.
-    pub ceiling: Int,
-    pub pool: Vec<Arc<Solution>>,
-    /// Solutions may be left that were to be enumerated.
-    pub is_enumerating: bool,
-    pub is_within_gap: bool,
-    /// The Lagrangian bound is close enough to the optimum to narrow the model.
-    pub is_relaxation_strong: bool,
-    pub core: Vec<Literal>,
-    pub tightened: Vec<Domain>,
-    /// Why a worker gave up.
-    pub failure: Option<String>,
-    pub source: &'static str,
-    pub counters: Statistics,
-    pub ticks: u64,
-    pub statistics: SolveStatistics,
-    phase: Option<Phase>,
-}
-
-impl Findings {
-    pub fn is_proved(&self) -> bool {
-        self.bound > self.ceiling && !self.is_enumerating
-    }
-}
 
 /// The user's side of a solve. Calls never overlap.
 pub(crate) trait Observer: Send {
@@ -69,48 +26,33 @@ pub(crate) trait Observer: Send {
 struct Shared<'a> {
     findings: Findings,
     observer: &'a mut dyn Observer,
+    phase: Option<Phase>,
     /// A callback's panic, kept until every worker has stopped.
     panic: Option<Box<dyn Any + Send>>,
 }
 
 pub(crate) struct Board<'a> {
-    pub problem: &'a Problem,
-    pub options: &'a Options,
-    pub memory: Arc<MemoryWatch>,
-    /// Raised by the user's limits alone.
-    pub limits: Interrupt,
-    /// Raised by those, and once there is nothing left to search for.
-    pub interrupt: Interrupt,
-    started: Instant,
-    stop: CancelHandle,
+    pub(super) brief: &'a Brief<'a>,
+    /// Cancelled once there is nothing left to search for.
     finished: CancelHandle,
     shared: Mutex<Shared<'a>>,
 }
 
 impl<'a> Board<'a> {
-    pub fn new(
-        problem: &'a Problem,
-        options: &'a Options,
-        started: Instant,
-        cancel: CancelHandle,
-        observer: &'a mut dyn Observer,
-    ) -> Self {
-        let (stop, finished) = (CancelHandle::new(), CancelHandle::new());
-        let memory = Arc::new(MemoryWatch::new(options.memory_limit_mb));
-        let mut limits =
-            Interrupt::default().with_handle(cancel).with_handle(stop.clone()).with_memory(memory.clone());
-        if let Some(deadline) = started.checked_add(options.time_limit) {
-            limits = limits.with_deadline(deadline);
-        }
-        let objective = problem.model.objective.as_ref();
-        let (bound, ceiling) = objective.map_or((0, 0), |objective| objective.bounds(&problem.model.domains));
-        let is_enumerating = options.all_solutions && objective.is_none();
-        let findings = Findings { bound, ceiling, is_enumerating, ..Findings::default() };
-        let interrupt = limits.clone().with_handle(finished.clone());
-        let shared = Mutex::new(Shared { findings, observer, panic: None });
-        let board = Self { problem, options, memory, limits, interrupt, started, stop, finished, shared };
-        board.update(|_| ());
+    pub fn new(brief: &'a Brief<'a>, observer: &'a mut dyn Observer) -> Self {
+        let model = &brief.problem.model;
+        let (bound, ceiling) =
+            model.objective.as_ref().map_or((0, 0), |objective| objective.bounds(&model.domains));
+        let findings = Findings { bound, ceiling, is_enumerating: brief.enumerates(), ..Findings::default() };
+        let shared = Mutex::new(Shared { findings, observer, phase: None, panic: None });
+        let board = Self { brief, finished: CancelHandle::new(), shared };
+        board.record_work(0, Statistics::default());
         board
+    }
+
+    /// Raised by the user's limits, and once there is nothing left to search for.
+    pub(super) fn interrupt(&self) -> Interrupt {
+        self.brief.limits.clone().with_handle(self.finished.clone())
     }
 
     /// The findings, once the workers have stopped. A callback's panic resumes here.
@@ -120,7 +62,7 @@ impl<'a> Board<'a> {
         if let Some(payload) = panic {
             std::panic::resume_unwind(payload);
         }
-        if self.memory.was_exceeded() {
+        if self.brief.memory.was_exceeded() {
             findings.failure.get_or_insert_with(|| "the search reached the memory limit".to_owned());
         }
         findings
@@ -130,17 +72,55 @@ impl<'a> Board<'a> {
         self.shared.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Reads or changes the findings, and then holds the counters against their limits.
-    pub fn update<T>(&self, change: impl FnOnce(&mut Findings) -> T) -> T {
-        let findings = &mut self.lock().findings;
-        let result = change(findings);
-        let seconds = Duration::from_nanos(findings.ticks).as_secs_f64();
-        if findings.counters.conflicts >= self.options.conflict_limit.max(1)
-            || seconds >= self.options.deterministic_time_limit
+    /// Adds to the counters, and holds them against their limits.
+    pub(super) fn record_work(&self, ticks: u64, counted: Statistics) {
+        let (findings, options) = (&mut self.lock().findings, self.brief.options);
+        findings.ticks += ticks;
+        findings.counters.conflicts += counted.conflicts;
+        findings.counters.propagations += counted.propagations;
+        findings.counters.decisions += counted.decisions;
+        findings.counters.restarts += counted.restarts;
+        if findings.counters.conflicts >= options.conflict_limit.max(1)
+            || Duration::from_nanos(findings.ticks).as_secs_f64() >= options.deterministic_time_limit
         {
-            self.stop.cancel();
+            self.brief.stop.cancel();
         }
-        result
+    }
+
+    pub(super) fn record_times(&self, encoding: Duration, solving: Duration) {
+        let statistics = &mut self.lock().findings.statistics;
+        statistics.encode_time += encoding;
+        statistics.solve_time += solving;
+    }
+
+    pub(super) fn record_formula(&self, clauses: usize, variables: usize) {
+        let statistics = &mut self.lock().findings.statistics;
+        (statistics.clauses, statistics.variables) =
+            (statistics.clauses, statistics.variables).max((clauses, variables));
+    }
+
+    pub(super) fn record_failure(&self, failure: String) {
+        self.lock().findings.failure = Some(failure);
+    }
+
+    /// The conflicts and the ticks that the user's limits still allow.
+    pub(super) fn work_left(&self) -> (u64, u64) {
+        let (findings, options) = (&self.lock().findings, self.brief.options);
+        let ticks_allowed = (options.deterministic_time_limit * 1e9) as u64;
+        (
+            options.conflict_limit.saturating_sub(findings.counters.conflicts),
+            ticks_allowed.saturating_sub(findings.ticks),
+        )
+    }
+
+    /// Posts the assumptions that are to blame for infeasibility.
+    pub fn blame(&self, core: Vec<Literal>) {
+        self.lock().findings.core = core;
+    }
+
+    /// Posts domains that hold for every solution.
+    pub fn tighten(&self, domains: Vec<Domain>) {
+        self.lock().findings.tightened = domains;
     }
 
     pub fn best(&self) -> Option<Arc<Solution>> {
@@ -161,25 +141,25 @@ impl<'a> Board<'a> {
     /// Checks a solution against the user's model and posts it. Returns it, whether or not it is the best.
     pub fn submit(&self, mut values: Vec<i64>, source: &'static str) -> Result<Arc<Solution>, Abort> {
         // Presolve numbers its own variables after the user's.
-        values.truncate(self.problem.model.domains.len());
-        if let Err(violation) = self.problem.check(&values) {
+        values.truncate(self.brief.problem.model.domains.len());
+        if let Err(violation) = self.brief.problem.check(&values) {
             return Err(Abort::Failed(format!(
                 "a solution from {source} was wrong, and was discarded: {violation}"
             )));
         }
         let objective =
-            self.problem.model.objective.as_ref().map_or(0, |objective| objective.value_in(&values));
+            self.brief.problem.model.objective.as_ref().map_or(0, |objective| objective.value_in(&values));
         let solution = Arc::new(Solution { values, objective });
         let shared = &mut *self.lock();
         let findings = &mut shared.findings;
         let is_news = findings.is_enumerating || objective <= findings.ceiling;
-        if !is_news || self.stop.is_cancelled() && findings.best.is_some() {
+        if !is_news || self.brief.stop.is_cancelled() && findings.best.is_some() {
             return Ok(solution);
         }
-        if !findings.is_enumerating && findings.pool.len() == self.options.solution_pool {
+        if !findings.is_enumerating && findings.pool.len() == self.brief.options.solution_pool {
             findings.pool.pop();
         }
-        if findings.pool.len() < self.options.solution_pool {
+        if findings.pool.len() < self.brief.options.solution_pool {
             let position = if findings.is_enumerating { findings.pool.len() } else { 0 };
             findings.pool.insert(position, solution.clone());
         }
@@ -189,8 +169,8 @@ impl<'a> Board<'a> {
             self.announce(shared, source);
         }
         let verdict = self.call(shared, |observer, findings| observer.solution(&solution, findings));
-        if verdict != Some(ControlFlow::Continue(())) || self.options.stop_after_first_solution {
-            self.stop.cancel();
+        if verdict != Some(ControlFlow::Continue(())) || self.brief.options.stop_after_first_solution {
+            self.brief.stop.cancel();
         }
         Ok(solution)
     }
@@ -209,24 +189,27 @@ impl<'a> Board<'a> {
 
     /// Posts that there is no solution beyond those already posted.
     pub fn refute(&self, source: &'static str) {
-        self.update(|findings| findings.is_enumerating = false);
+        self.lock().findings.is_enumerating = false;
         self.raise_bound(Int::MAX, source);
     }
 
     fn announce(&self, shared: &mut Shared, source: &'static str) {
         let findings = &mut shared.findings;
-        if let Some(scale) = &self.problem.scale {
+        if let Some(scale) = &self.brief.problem.scale {
             let (objective, bound) =
                 (findings.best.as_ref().map(|best| scale.value(&best.values)), scale.bound(findings.bound));
             let tolerance = |objective: f64| {
-                self.options.absolute_gap.max(self.options.relative_gap * objective.abs().max(1.0))
+                self.brief
+                    .options
+                    .absolute_gap
+                    .max(self.brief.options.relative_gap * objective.abs().max(1.0))
             };
             findings.is_within_gap = objective.is_some_and(|objective| {
                 tolerance(objective) > 0.0 && (objective - bound).abs() <= tolerance(objective)
             });
             if objective.is_some() || !findings.is_proved() {
                 let progress =
-                    Progress::Improved { elapsed: self.started.elapsed(), objective, bound, source };
+                    Progress::Improved { elapsed: self.brief.started.elapsed(), objective, bound, source };
                 self.call(shared, |observer, _| observer.progress(&progress));
             }
         }
@@ -235,7 +218,7 @@ impl<'a> Board<'a> {
         }
     }
 
-    pub fn report(&self, progress: &Progress) {
+    pub(super) fn report(&self, progress: &Progress) {
         self.call(&mut self.lock(), |observer, _| observer.progress(progress));
     }
 
@@ -245,10 +228,10 @@ impl<'a> Board<'a> {
 
     /// Reports a phase, unless the solve is already that far.
     pub fn enter(&self, phase: Phase) {
-        if self
-            .update(|findings| findings.phase < Some(phase) && findings.phase.replace(phase) != Some(phase))
-        {
-            self.report(&Progress::Phase(phase));
+        let shared = &mut *self.lock();
+        if shared.phase < Some(phase) {
+            shared.phase = Some(phase);
+            self.call(shared, |observer, _| observer.progress(&Progress::Phase(phase)));
         }
     }
 
@@ -261,6 +244,6 @@ impl<'a> Board<'a> {
             return None;
         }
         let result = catch_unwind(AssertUnwindSafe(|| call(shared.observer, &shared.findings)));
-        result.map_err(|payload| shared.panic = Some(payload)).inspect_err(|()| self.stop.cancel()).ok()
+        result.map_err(|payload| shared.panic = Some(payload)).inspect_err(|()| self.brief.stop.cancel()).ok()
     }
 }

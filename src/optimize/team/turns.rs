@@ -1,16 +1,64 @@
 //! Deals a worker's time among its tactics, by counted work and by their progress.
 
-use crate::optimize::worker::MILLISECOND;
-use crate::optimize::{Abort, Tactic, Turn, Worker};
+use super::abort::Abort;
+use super::worker::{MILLISECOND, Worker};
 use crate::support::arithmetic::Int;
 
-/// A tactic with its claim on the time: high while it makes progress, and fading to a floor when it does not.
+/// Charged for every turn, so that one that does nothing still moves the clock.
+const TICKS_PER_TURN: u64 = 1000;
+/// A better bound counts as progress once it has closed one part in this many of the gap.
+const PARTS_OF_GAP: Int = 10;
+/// A tactic may be fruitless for one part in this many of the time that brought progress.
+const PARTS_OF_FRUITFUL_TIME: u64 = 3;
+/// Turns lengthen with the time spent, since each interruption costs a SAT solver its trail.
+const TURNS_SO_FAR: u64 = 12;
+const SHORTEST_TURN: u64 = 5 * MILLISECOND;
+const LONGEST_TURN: u64 = 1000 * MILLISECOND;
+/// With two tactics there is little to choose between, and turns can be longer.
+const TURNS_SO_FAR_IN_A_PAIR: u64 = 3;
+const SHORTEST_TURN_IN_A_PAIR: u64 = 30 * MILLISECOND;
+
+/// What a tactic's turn came to.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Turn {
+    Progress,
+    Nothing,
+    /// It has nothing to do for now, and is charged as if it had worked for a long time.
+    Idle,
+    Retired,
+}
+
+/// A resumable way to find solutions or bounds.
+pub(crate) trait Tactic {
+    fn turn(&mut self, worker: &mut Worker, ticks: u64) -> Result<Turn, Abort>;
+
+    /// The part of its share that the tactic itself thinks it deserves.
+    fn appeal(&self, _: &Worker) -> f64 {
+        1.0
+    }
+}
+
+/// A tactic's claim on its worker's time, relative to the others'.
+#[derive(Clone, Copy)]
+pub(crate) struct Share {
+    /// While it makes progress.
+    pub fresh: f64,
+    /// What that fades to when it does not.
+    pub stale: f64,
+    /// Turns that it takes before a lack of progress means anything.
+    pub grace: u64,
+}
+
+impl Share {
+    pub const fn steady(share: f64) -> Self {
+        Self { fresh: share, stale: share, grace: 1 }
+    }
+}
+
+/// A tactic with the record of its turns.
 pub(crate) struct Player<'a> {
     tactic: Box<dyn Tactic + 'a>,
-    share: f64,
-    least_share: f64,
-    /// Turns that it takes before a lack of progress means anything.
-    grace: u64,
+    share: Share,
     /// Ticks spent, each divided by the share at the time. The player with the least goes next.
     debt: f64,
     turns: u64,
@@ -22,24 +70,9 @@ pub(crate) struct Player<'a> {
 }
 
 impl<'a> Player<'a> {
-    pub fn new(tactic: impl Tactic + 'a, share: f64) -> Self {
+    pub fn new(tactic: impl Tactic + 'a, share: Share) -> Self {
         let tactic = Box::new(tactic);
-        Self {
-            tactic,
-            share,
-            least_share: share,
-            grace: 1,
-            debt: 0.0,
-            turns: 0,
-            spent: 0,
-            since_progress: 0,
-            gain: 0,
-            is_idle: false,
-        }
-    }
-
-    pub fn fading(self, least_share: f64, grace: u64) -> Self {
-        Self { least_share, grace, ..self }
+        Self { tactic, share, debt: 0.0, turns: 0, spent: 0, since_progress: 0, gain: 0, is_idle: false }
     }
 
     /// Sits out until a player with a share of 1 would have spent `ticks`.
@@ -48,25 +81,25 @@ impl<'a> Player<'a> {
     }
 
     fn current_share(&self) -> f64 {
-        let earned = (self.spent - self.since_progress) / 3 + self.spent / self.turns.max(1) * self.grace;
+        let earned = (self.spent - self.since_progress) / PARTS_OF_FRUITFUL_TIME
+            + self.spent / self.turns.max(1) * self.share.grace;
         let staleness = self.since_progress as f64 / (earned + 1) as f64;
-        self.least_share + (self.share - self.least_share) / (1.0 + staleness * staleness)
+        self.share.stale + (self.share.fresh - self.share.stale) / (1.0 + staleness * staleness)
     }
 
     fn take_turn(&mut self, worker: &mut Worker, slice: u64) -> Result<Turn, Abort> {
         let (started, (old_floor, old_ceiling)) = (worker.ticks(), worker.board.window());
         let turn = self.tactic.turn(worker, slice)?;
-        worker.charge(1000);
+        worker.charge(TICKS_PER_TURN);
         let spent = worker.ticks() - started;
         self.is_idle = turn == Turn::Idle;
         self.turns += u64::from(!self.is_idle);
         self.spent += spent;
         self.since_progress += spent;
         if turn == Turn::Progress {
-            // A better solution is progress. A better bound is so only once it has closed a real part of the gap.
             let (floor, ceiling) = worker.board.window();
             self.gain += floor - old_floor;
-            if ceiling < old_ceiling || 10 * self.gain > ceiling - floor {
+            if ceiling < old_ceiling || PARTS_OF_GAP * self.gain > ceiling - floor {
                 (self.gain, self.since_progress) = (0, 0);
             }
         }
@@ -82,16 +115,16 @@ pub(crate) fn play(worker: &mut Worker, mut players: Vec<Player>) -> Result<(), 
         worker.poll()?;
         let slice = match worker.backend.is_incremental() {
             false => u64::MAX,
-            true if worker.board.options.miniature => MILLISECOND / 10 + worker.ticks() / 100,
-            true if players.len() <= 2 => (worker.ticks() / 3).max(30 * MILLISECOND),
-            true => (worker.ticks() / 12).clamp(5 * MILLISECOND, 1000 * MILLISECOND),
+            true if worker.brief.options.miniature => MILLISECOND / 10 + worker.ticks() / 100,
+            true if players.len() <= 2 => {
+                (worker.ticks() / TURNS_SO_FAR_IN_A_PAIR).max(SHORTEST_TURN_IN_A_PAIR)
+            }
+            true => (worker.ticks() / TURNS_SO_FAR).clamp(SHORTEST_TURN, LONGEST_TURN),
         };
         match players[next].take_turn(worker, slice) {
             Ok(Turn::Retired) => drop(players.remove(next)),
             Err(Abort::TooLarge(halted)) if players.len() > 1 => {
-                worker
-                    .board
-                    .update(|findings| findings.failure = Some(halted.describe(worker.board.problem)));
+                worker.board.record_failure(halted.describe(worker.brief.problem));
                 players.remove(next);
             }
             turn => drop(turn?),

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use crate::backend::Profile;
 use crate::cnf::Lit;
-use crate::optimize::ceiling::{narrow, take_restated_ceiling};
-use crate::optimize::exact::Method;
-use crate::optimize::oracle::Recipe;
-use crate::optimize::{Abort, Finding, Oracle, Solution, Worker};
+use crate::decode::findings::Solution;
+use crate::optimize::minimise::ceiling::{narrow, take_restated_ceiling};
+use crate::optimize::minimise::{Finding, Method, Oracle, Recipe};
+use crate::optimize::team::{Abort, Worker};
 use crate::presolve::Reduced;
 use crate::support::arithmetic::Int;
 
@@ -30,6 +30,7 @@ pub(super) fn explore(
     method: Method,
     aim: Aim,
     effort: u64,
+    is_relaxed: bool,
 ) -> Result<(Arc<Solution>, bool), Abort> {
     let started = worker.ticks();
     let mut found = centre.clone();
@@ -38,7 +39,9 @@ pub(super) fn explore(
         Aim::Drift => (Method::Linear, centre.objective),
         Aim::Leave(ceiling) => (Method::Linear, ceiling),
     };
-    let Some(mut reduced) = narrow(worker, reduced, ceiling, effort / 100)? else { return Ok((found, true)) };
+    let Some(mut reduced) = narrow(worker, reduced, ceiling, is_relaxed.then_some(effort / 100))? else {
+        return Ok((found, true));
+    };
     take_restated_ceiling(&mut reduced.model, ceiling);
     let recipe = Recipe { profile: Some(Profile::Lean), most_clauses: Some(600_000), is_quiet: true };
     let mut search = || {

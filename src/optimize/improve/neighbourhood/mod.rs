@@ -13,10 +13,10 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use self::explore::{Aim, explore};
+use crate::decode::findings::Solution;
 use crate::model::{Domain, Model, Var};
-use crate::optimize::exact::Method;
-use crate::optimize::worker::MILLISECOND;
-use crate::optimize::{Abort, Solution, Tactic, Turn, Worker};
+use crate::optimize::minimise::Method;
+use crate::optimize::team::{Abort, MILLISECOND, Tactic, Turn, Worker};
 use crate::presolve::Reduced;
 use crate::support::arithmetic::Int;
 
@@ -50,6 +50,7 @@ struct Arm<'a> {
 
 pub(crate) struct Neighbourhoods<'a> {
     plain: &'a Reduced,
+    is_relaxed: bool,
     arms: Option<Vec<Arm<'a>>>,
     /// The solution whose neighbours are tried. It returns to the best whenever another tactic improves on that.
     centre: Option<Arc<Solution>>,
@@ -65,9 +66,10 @@ pub(crate) struct Neighbourhoods<'a> {
 }
 
 impl<'a> Neighbourhoods<'a> {
-    pub fn new(plain: &'a Reduced) -> Self {
+    pub fn new(plain: &'a Reduced, is_relaxed: bool) -> Self {
         Self {
             plain,
+            is_relaxed,
             arms: None,
             centre: None,
             record: None,
@@ -134,7 +136,8 @@ impl Tactic for Neighbourhoods<'_> {
         arm.neighbourhood.restrict(&mut reduced.model, &values, arm.share, &mut worker.random);
         worker.charge_steps(10 * (values.len() + reduced.model.constraints.len()) as u64);
         let effort = EFFORT * (FAILURES_PER_EFFORT + self.failures) / FAILURES_PER_EFFORT;
-        let (found, is_finished) = explore(worker, reduced, &centre, arm.method, aim, effort)?;
+        let (found, is_finished) =
+            explore(worker, reduced, &centre, arm.method, aim, effort, self.is_relaxed)?;
 
         let is_better = found.objective < centre.objective;
         let is_record = found.objective < best.objective;
@@ -183,13 +186,14 @@ impl Arm<'_> {
 pub(crate) fn compact(
     worker: &mut Worker,
     plain: &Reduced,
+    is_relaxed: bool,
     solution: Arc<Solution>,
-) -> Result<Arc<Solution>, Abort> {
+) -> Result<(), Abort> {
     let Some(model) = partial_order::settled(&plain.model, &nearest_values(&plain.model, &solution)) else {
-        return Ok(solution);
+        return Ok(());
     };
     let reduced = Reduced { model, recovery: plain.recovery.clone() };
-    Ok(explore(worker, reduced, &solution, Method::Linear, Aim::Improve(0), MILLISECOND)?.0)
+    explore(worker, reduced, &solution, Method::Linear, Aim::Improve(0), MILLISECOND, is_relaxed).map(drop)
 }
 
 /// The solution's values, but for eliminated variables, which take any that their domains allow.

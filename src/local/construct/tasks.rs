@@ -8,7 +8,7 @@ use crate::model::{Expr, Interval, Kind, Var};
 use crate::propagate::{Conflict, Narrowed, Store};
 use crate::support::arithmetic::Int;
 
-impl Dive<'_, '_> {
+impl Dive<'_> {
     pub(super) fn schedule(&mut self) -> Narrowed {
         // The intervals that share a start are the modes of one task.
         let mut tasks: BTreeMap<Var, Vec<&Interval>> = BTreeMap::new();

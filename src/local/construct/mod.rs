@@ -10,75 +10,39 @@ mod tasks;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use crate::limits::Interrupt;
 use crate::model::{Expr, Kind, Literal, Model, Var};
-use crate::optimize::{Abort, Tactic, Turn, Worker};
-use crate::presolve::Reduced;
 use crate::propagate::{Conflict, Effort, Narrowed, Propagator, Store};
 use crate::support::arithmetic::Int;
 
-pub(crate) fn first(worker: &mut Worker, plain: &Reduced) -> Result<(), Abort> {
-    let model = &plain.model;
-    let is_structured = model.constraints.iter().any(|constraint| !constraint.kind.intervals().is_empty());
-    if worker.board.options.presolve && (model.objective.is_some() || is_structured) {
-        guess(worker, plain, 0.0)?;
-    }
-    Ok(())
-}
+/// A construction may take this many steps of propagation for each occurrence of a variable, and some more.
+const STEPS_PER_OCCURRENCE: u64 = 2000;
+const SPARE_STEPS: u64 = 100_000;
+/// On a large model it gets these instead.
+const STEPS_PER_OCCURRENCE_IF_LARGE: u64 = 30;
+const SPARE_STEPS_IF_LARGE: u64 = 40_000_000;
+const SPARE_FAILURES: usize = 100;
 
-/// Further guesses, with noise in their choices.
-pub(crate) struct Guesses<'a>(&'a Reduced);
-
-impl<'a> Guesses<'a> {
-    pub fn new(plain: &'a Reduced) -> Self {
-        Self(plain)
-    }
-}
-
-impl Tactic for Guesses<'_> {
-    fn turn(&mut self, worker: &mut Worker, _: u64) -> Result<Turn, Abort> {
-        let noise = worker.random.f64().powi(2) * 0.5 + 0.01;
-        let turn = guess(worker, self.0, noise)?;
-        // Guesses that fail are no reason for a large formula to wait.
-        Ok(if worker.board.best().is_none() { Turn::Idle } else { turn })
-    }
-}
-
-fn guess(worker: &mut Worker, Reduced { model, recovery }: &Reduced, noise: f64) -> Result<Turn, Abort> {
-    let board = worker.board;
-    let propagator =
-        Propagator::new(model.domains.clone(), &model.constraints, Effort::Light, &board.interrupt);
+/// Values for all variables, if the pass gets through, and the steps that it took. `noise` blurs its priorities.
+pub(crate) fn construct(
+    model: &Model,
+    noise: f64,
+    random: fastrand::Rng,
+    interrupt: &Interrupt,
+) -> (Option<Vec<i64>>, u64) {
+    let propagator = Propagator::new(model.domains.clone(), &model.constraints, Effort::Light, interrupt);
     let objective = model.objective.clone().unwrap_or_default();
-    let step_limit = (2000 * propagator.size() + 100_000).min(40_000_000 + 30 * propagator.size());
-    let failures_left = 100 + model.domains.len();
-    let mut dive = Dive {
-        model,
-        objective,
-        propagator,
-        noise,
-        random: worker.random.fork(),
-        step_limit,
-        failures_left,
-        worker,
-    };
+    let step_limit = (STEPS_PER_OCCURRENCE * propagator.size() + SPARE_STEPS)
+        .min(STEPS_PER_OCCURRENCE_IF_LARGE * propagator.size() + SPARE_STEPS_IF_LARGE);
+    let failures_left = SPARE_FAILURES + model.domains.len();
+    let mut dive = Dive { model, objective, propagator, noise, random, step_limit, failures_left, interrupt };
     let outcome = dive.run();
     let Store { domains, steps, .. } = dive.propagator.store;
-    worker.charge_steps(steps + 5 * domains.len() as u64);
-    let mut values: Vec<i64> = domains.iter().map(|domain| domain.min() as i64).collect();
-    if outcome.is_err() {
-        return Ok(Turn::Nothing);
-    }
-    recovery.apply(&mut values);
-    let ceiling = board.window().1;
-    let is_solution =
-        board.problem.check(&values).is_ok() && crate::optimize::hint::is_obeyed(board, &values);
-    Ok(if is_solution && board.submit(values, "greedy guess")?.objective <= ceiling {
-        Turn::Progress
-    } else {
-        Turn::Nothing
-    })
+    let values = outcome.ok().map(|()| domains.iter().map(|domain| domain.min() as i64).collect());
+    (values, steps + 5 * domains.len() as u64)
 }
 
-struct Dive<'a, 'b> {
+struct Dive<'a> {
     model: &'a Model,
     objective: Expr,
     propagator: Propagator<'a>,
@@ -86,10 +50,10 @@ struct Dive<'a, 'b> {
     random: fastrand::Rng,
     step_limit: u64,
     failures_left: usize,
-    worker: &'a Worker<'b>,
+    interrupt: &'a Interrupt,
 }
 
-impl Dive<'_, '_> {
+impl Dive<'_> {
     fn run(&mut self) -> Narrowed {
         self.propagator.run()?;
         self.route()?;
@@ -112,7 +76,7 @@ impl Dive<'_, '_> {
     fn attempt(&mut self, decision: impl FnOnce(&mut Store) -> Narrowed) -> Result<bool, Conflict> {
         let stands = self.propagator.attempt(decision).is_ok();
         self.failures_left = self.failures_left.checked_sub(usize::from(!stands)).ok_or(Conflict)?;
-        if self.store().steps > self.step_limit || self.worker.poll().is_err() {
+        if self.store().steps > self.step_limit || self.interrupt.is_raised() {
             Err(Conflict)
         } else {
             Ok(stands)

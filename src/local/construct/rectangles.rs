@@ -10,7 +10,7 @@ use crate::support::arithmetic::Int;
 /// The extent of a placed rectangle, across the strip and along it.
 type Placed = [(Int, Int); 2];
 
-impl Dive<'_, '_> {
+impl Dive<'_> {
     pub(super) fn pack(&mut self) -> Narrowed {
         let model = self.model;
         for constraint in model.unenforced() {

@@ -4,7 +4,7 @@ use super::Dive;
 use crate::model::{Arc, Kind};
 use crate::propagate::Narrowed;
 
-impl Dive<'_, '_> {
+impl Dive<'_> {
     pub(super) fn route(&mut self) -> Narrowed {
         let model = self.model;
         for constraint in model.unenforced() {

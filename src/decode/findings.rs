@@ -1,0 +1,50 @@
+//! What a search has established, which is all that a response is made from.
+
+use std::sync::Arc;
+
+use crate::backend::Statistics;
+use crate::model::{Domain, Literal, Var};
+use crate::progress::SolveStatistics;
+use crate::support::arithmetic::Int;
+
+/// A checked solution of the user's model.
+#[derive(Debug)]
+pub(crate) struct Solution {
+    pub values: Vec<i64>,
+    /// The inner sum, or 0 with no objective.
+    pub objective: Int,
+}
+
+impl Solution {
+    pub fn assignment(&self) -> impl Iterator<Item = (Var, i64)> {
+        (0..).map(Var).zip(self.values.iter().copied())
+    }
+}
+
+/// Everything that the search has established.
+#[derive(Debug, Default)]
+pub(crate) struct Findings {
+    pub best: Option<Arc<Solution>>,
+    /// No solution has a smaller objective.
+    pub bound: Int,
+    /// The largest objective still worth finding.
+    pub ceiling: Int,
+    pub pool: Vec<Arc<Solution>>,
+    /// Solutions may be left that were to be enumerated.
+    pub is_enumerating: bool,
+    pub is_within_gap: bool,
+    pub core: Vec<Literal>,
+    pub tightened: Vec<Domain>,
+    /// Why a worker gave up.
+    pub failure: Option<String>,
+    pub source: &'static str,
+    pub counters: Statistics,
+    pub ticks: u64,
+    pub statistics: SolveStatistics,
+}
+
+impl Findings {
+    pub fn is_proved(&self) -> bool {
+        self.bound > self.ceiling && !self.is_enumerating
+    }
+}

@@ -1,0 +1,41 @@
+//! Makes a core smaller, by trying to do without each of its members.
+
+use rustc_hash::FxHashSet;
+
+use super::oracle::{Answer, Oracle};
+use crate::cnf::Lit;
+use crate::optimize::team::{Abort, Worker};
+
+/// Drops from a core each literal that the rest can do without, as far as the ticks allow.
+/// The result is in the order of `assumptions`, whose last are the first to go. The `given` stay assumed throughout.
+pub(crate) fn shrink(
+    worker: &mut Worker,
+    oracle: &mut Oracle,
+    (given, assumptions): (&[Lit], &[Lit]),
+    core: Vec<Lit>,
+    ticks_per_call: u64,
+    ticks: u64,
+) -> Result<Vec<Lit>, Abort> {
+    let deadline = worker.ticks().saturating_add(ticks);
+    let mut members: FxHashSet<Lit> = core.into_iter().collect();
+    let mut open: Vec<Lit> = assumptions.iter().copied().filter(|lit| members.remove(lit)).collect();
+    let mut needed = Vec::new();
+    while worker.ticks() < deadline && (ticks == u64::MAX || open.len() + needed.len() > 1) {
+        let Some(candidate) = open.pop() else { break };
+        let rest: Vec<Lit> = given.iter().chain(&needed).chain(&open).copied().collect();
+        match oracle.solve(worker, &rest, ticks_per_call) {
+            Ok(Answer::Core(core)) => {
+                let core: FxHashSet<Lit> = core.into_iter().collect();
+                open.retain(|lit| core.contains(lit));
+            }
+            Ok(Answer::Solution(_) | Answer::Unknown) => needed.push(candidate),
+            Err(Abort::Interrupted) => {
+                needed.push(candidate);
+                break;
+            }
+            Err(abort) => return Err(abort),
+        }
+    }
+    open.extend(needed.into_iter().rev());
+    Ok(open)
+}
