@@ -5,78 +5,23 @@ wins, and two proofs share the point by speed. 50% is level with CP-SAT. Unknown
 """
 
 import argparse
-import json
 import math
 import re
+import shutil
 import statistics
-import subprocess
 import sys
-import time
-from dataclasses import dataclass, field
 from pathlib import Path
 
 from ortools.sat.python import cp_model
 
 import reference
+from results import Result, proof_times, write_csv, write_plot
+from runs import Run, run_clausal, run_cp_sat
 
 # Added to both times, so that timer noise on trivial models decides nothing.
 SHIFT_SECONDS = 0.1
-# A process that runs this much past the time limit is killed.
-GRACE_SECONDS = 10
-
-
-@dataclass
-class Run:
-    status: str
-    seconds: float
-    objective: float = 0.0
-    bound: float = 0.0
-    solution: list[int] = field(default_factory=list)
-    note: str = ""
-
-    @property
-    def is_proved(self) -> bool:
-        return self.status in ("OPTIMAL", "INFEASIBLE")
-
-    @property
-    def has_solution(self) -> bool:
-        return self.status in ("OPTIMAL", "FEASIBLE")
-
-    def cell(self, direction: int) -> str:
-        objective = f"{self.objective:.10g}" if direction and self.has_solution else "-"
-        return f"{self.status:10} {objective:>10} {self.seconds:6.2f}s"
-
-
-def run_clausal(command: list[str], time_limit: float) -> Run:
-    """The time is that of the whole process, reading included."""
-    began = time.monotonic()
-    try:
-        done = subprocess.run(command, capture_output=True, timeout=time_limit + GRACE_SECONDS, check=False)
-    except subprocess.TimeoutExpired:
-        return Run("NO_ANSWER", time.monotonic() - began, note="killed")
-    seconds = time.monotonic() - began
-    try:
-        response = json.loads(done.stdout)
-    except ValueError:
-        return Run("NO_ANSWER", seconds, note=done.stderr.decode(errors="replace").strip())
-    return Run(
-        response.get("status", "UNKNOWN"),
-        seconds,
-        float(response.get("objectiveValue", 0)),
-        float(response.get("bestObjectiveBound", 0)),
-        [int(value) for value in response.get("solution", [])],
-        response.get("solutionInfo", ""),
-    )
-
-
-def run_cp_sat(model: cp_model.CpModel, time_limit: float, workers: int) -> Run:
-    """The time is that of the solve alone, which spares CP-SAT Python's start and the reading."""
-    solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds = time_limit
-    solver.parameters.num_workers = workers
-    solver.parameters.catch_sigint_signal = False
-    status = solver.status_name(solver.solve(model))
-    return Run(status, solver.wall_time, solver.objective_value, solver.best_objective_bound)
+# A race faults a process that runs this much past the time limit.
+OVERRUN_SECONDS = 1
 
 
 def is_close(first: float, second: float) -> bool:
@@ -86,7 +31,7 @@ def is_close(first: float, second: float) -> bool:
 def find_fault(model: cp_model.CpModel, ours: Run, theirs: Run, time_limit: float) -> str | None:
     if ours.status in ("NO_ANSWER", "MODEL_INVALID"):
         return f"no answer: {ours.note}"
-    if ours.seconds > time_limit + 1:
+    if ours.seconds > time_limit + OVERRUN_SECONDS:
         return "ran over the time limit"
     direction = reference.direction(model)
     if ours.has_solution:
@@ -123,13 +68,25 @@ def main() -> int:
     parser.add_argument("--only", default="", metavar="REGEX", help="models to run (default: all)")
     parser.add_argument("--time-limit", type=float, default=20, metavar="SECONDS")
     parser.add_argument("--workers", type=int, default=1)
+    parser.add_argument("--peer-workers", type=int, metavar="WORKERS", help="for CP-SAT (default: as --workers)")
+    parser.add_argument("--csv", type=Path, metavar="FILE", help="save each run here, as the race goes")
+    parser.add_argument("--plot", type=Path, metavar="FILE", help="draw models proved against time here, as SVG")
     arguments, flags = parser.parse_known_args()
     paths = [path for path in sorted(arguments.folder.glob("*pb*")) if re.search(arguments.only, path.name)]
     if not paths:
         parser.error(f"there is no such model in {arguments.folder}")
+    outputs = [path.resolve() for path in (arguments.csv, arguments.plot) if path]
+    if len(set(outputs)) < len(outputs):
+        parser.error("--csv and --plot name the same file")
+    for path in outputs:
+        if path.is_dir() or not path.parent.is_dir():
+            parser.error(f"cannot write a file at {path}")
+    if not shutil.which(arguments.binary):
+        parser.error(f"cannot run {arguments.binary}")
+    peer_workers = arguments.workers if arguments.peer_workers is None else arguments.peer_workers
     flags += ["--format", "json", "--time-limit", str(arguments.time_limit), "--workers", str(arguments.workers)]
 
-    pairs, scores, faults = [], [], 0
+    results: list[Result] = []
     print(f"{'model':28} {'Clausal':29} {'CP-SAT':29} point")
     for path in paths:
         name = path.name.split(".")[0]
@@ -139,19 +96,24 @@ def main() -> int:
             print(f"{name:28} skipped, as CP-SAT refuses it: {error}")
             continue
         direction = reference.direction(model)
-        theirs = run_cp_sat(model, arguments.time_limit, arguments.workers)
+        theirs = run_cp_sat(model, arguments.time_limit, peer_workers)
         ours = run_clausal([arguments.binary, "solve", str(path), *flags], arguments.time_limit)
         fault = find_fault(model, ours, theirs, arguments.time_limit)
-        faults += fault is not None
-        pairs.append((ours, theirs))
-        scores.append(0.0 if fault else points(ours, theirs, direction))
-        verdict = f"{scores[-1]:.2f}" + (f" FAULT: {fault}" if fault else "")
+        point = 0.0 if fault else points(ours, theirs, direction)
+        results.append(Result(name, direction, ours, theirs, point, fault))
+        verdict = f"{point:.2f}" + (f" FAULT: {fault}" if fault else "")
         print(f"{name:28} {ours.cell(direction)} {theirs.cell(direction)} {verdict}", flush=True)
-    if not pairs:
+        if arguments.csv:
+            write_csv(results, arguments.csv)
+        if arguments.plot:
+            write_plot(results, arguments.plot, arguments.time_limit, (arguments.workers, peer_workers))
+    if not results:
         return 1
 
-    proved = " v ".join(str(sum(run.is_proved for run in side)) for side in zip(*pairs, strict=True))
-    print(f"score {statistics.mean(scores):.0%} on {len(scores)} models; proved {proved}; {faults} faults")
+    score = statistics.mean(result.point for result in results)
+    proved = " v ".join(str(len(times)) for times in proof_times(results))
+    faults = sum(result.fault is not None for result in results)
+    print(f"score {score:.0%} on {len(results)} models; proved {proved}; {faults} faults")
     return int(faults > 0)
 
 

@@ -1,0 +1,65 @@
+"""One solve by the `clausal` command or by CP-SAT."""
+
+import json
+import subprocess
+import time
+from dataclasses import dataclass, field
+
+from ortools.sat.python import cp_model
+
+# A process that runs this much past the time limit is killed.
+GRACE_SECONDS = 10
+
+
+@dataclass
+class Run:
+    status: str
+    seconds: float
+    objective: float = 0.0
+    bound: float = 0.0
+    solution: list[int] = field(default_factory=list)
+    note: str = ""
+
+    @property
+    def is_proved(self) -> bool:
+        return self.status in ("OPTIMAL", "INFEASIBLE")
+
+    @property
+    def has_solution(self) -> bool:
+        return self.status in ("OPTIMAL", "FEASIBLE")
+
+    def cell(self, direction: int) -> str:
+        objective = f"{self.objective:.10g}" if direction and self.has_solution else "-"
+        return f"{self.status:10} {objective:>10} {self.seconds:6.2f}s"
+
+
+def run_clausal(command: list[str], time_limit: float) -> Run:
+    """The time is that of the whole process, reading included."""
+    began = time.monotonic()
+    try:
+        done = subprocess.run(command, capture_output=True, timeout=time_limit + GRACE_SECONDS, check=False)
+    except subprocess.TimeoutExpired:
+        return Run("NO_ANSWER", time.monotonic() - began, note="killed")
+    seconds = time.monotonic() - began
+    try:
+        response = json.loads(done.stdout)
+    except ValueError:
+        return Run("NO_ANSWER", seconds, note=done.stderr.decode(errors="replace").strip())
+    return Run(
+        response.get("status", "UNKNOWN"),
+        seconds,
+        float(response.get("objectiveValue", 0)),
+        float(response.get("bestObjectiveBound", 0)),
+        [int(value) for value in response.get("solution", [])],
+        response.get("solutionInfo", ""),
+    )
+
+
+def run_cp_sat(model: cp_model.CpModel, time_limit: float, workers: int) -> Run:
+    """The time is that of the solve alone, which spares CP-SAT Python's start and the reading."""
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds = time_limit
+    solver.parameters.num_workers = workers
+    solver.parameters.catch_sigint_signal = False
+    status = solver.status_name(solver.solve(model))
+    return Run(status, solver.wall_time, solver.objective_value, solver.best_objective_bound)
