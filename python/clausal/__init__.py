@@ -1,9 +1,10 @@
-"""A drop-in solver for OR-Tools CP-SAT models that compiles them to SAT.
+"""Runs OR-Tools CP-SAT programs on Clausal, which compiles their models to SAT.
 
-Write `clausal.CpSolver()` where a program has `cp_model.CpSolver()`.
+Run `python -m clausal program.py`, call `clausal.install()`, or write `clausal.CpSolver()` for `cp_model.CpSolver()`.
 """
 
 from ._export import to_dimacs
-from ._solver import CpSolver
+from ._solver import Backend, CpSolver
+from ._switch import Installation, install, uninstall
 
-__all__ = ["CpSolver", "to_dimacs"]
+__all__ = ["Backend", "CpSolver", "Installation", "install", "to_dimacs", "uninstall"]

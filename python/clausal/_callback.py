@@ -1,30 +1,40 @@
-"""Runs subclasses of `CpSolverSolutionCallback`, whose native methods only know OR-Tools' own solver."""
+"""Runs subclasses of `CpSolverSolutionCallback`, whose native methods only know OR-Tools' own solver.
 
+Importing this forwards those methods, on OR-Tools' class, to a stand-in that is kept beside each callback that
+Clausal has been given. The user's object and class are never written to.
+"""
+
+import weakref
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
 from ortools.sat.python.cp_model import CpSolverSolutionCallback
 
+from ._forward import forward
 from ._native import Response
 from ._reader import Reader
 
+_native_class: Any = CpSolverSolutionCallback.__base__
 
-class NativeMethods(Reader):
-    """Stands in for the native methods, which every other method of a callback ends up calling."""
 
-    def __init__(self, stop: Callable[[], None]) -> None:
-        self.StopSearch = stop
-        self.latest: Response | None = None
+def native_stamp(callback: CpSolverSolutionCallback) -> float | None:
+    """Changes whenever CP-SAT shows the callback a solution."""
+    return _native_class.WallTime(callback) if _native_class.HasResponse(callback) else None
 
-    @property
-    def _response(self) -> Response:
-        if self.latest is None:
-            raise RuntimeError("there is no solution yet")
-        return self.latest
+
+class StandIn(Reader):
+    """Answers for the native methods, which every other method of a callback ends up calling."""
+
+    def __init__(self, stamp: float | None) -> None:
+        self.stamp = stamp
+        self.stop: Callable[[], None] | None = None
+
+    def keep(self, response: Response) -> None:
+        self._answer = response
 
     def HasResponse(self) -> bool:
-        return self.latest is not None
+        return self._answer is not None
 
     def SolutionIntegerValue(self, index: int) -> int:
         return self._response.value(index)
@@ -32,29 +42,55 @@ class NativeMethods(Reader):
     def SolutionBooleanValue(self, index: int) -> bool:
         return (self._response.value(max(index, ~index)) != 0) == (index >= 0)
 
+    def StopSearch(self) -> None:
+        if stop := self.stop:
+            stop()
+
     Response = Reader.ResponseProto
 
 
-@contextmanager
-def attached(callback: Any, stop: Callable[[], None]) -> Iterator[Callable[[Response], None]]:
-    """Gives a function that shows a solution to `callback`.
+# By identity, since a callback that is a dataclass may be unhashable, or equal to another.
+_stand_ins: dict[int, StandIn] = {}
 
-    Meanwhile a class with the stand-ins sits between the user's class and OR-Tools', so that the user's own
-    overrides, and their calls to `super()`, work as they do with CP-SAT.
-    """
+
+def while_solving(callback: CpSolverSolutionCallback) -> StandIn | None:
+    stand_in = _stand_ins.get(id(callback))
+    return stand_in if stand_in is not None and stand_in.stop is not None else None
+
+
+def until_cp_sat_answers(callback: CpSolverSolutionCallback) -> StandIn | None:
+    stand_in = _stand_ins.get(id(callback))
+    if stand_in is None or stand_in.stop is not None:
+        return stand_in
+    return stand_in if stand_in.HasResponse() and stand_in.stamp == native_stamp(callback) else None
+
+
+def no_solution(_callback: object, *_arguments: object) -> None:
+    raise RuntimeError("Clausal has shown this callback no solution")
+
+
+for _name in filter(lambda name: name[0].isupper(), dir(StandIn)):
+    # Older releases lack a few of these.
+    if not hasattr(CpSolverSolutionCallback, _name):
+        setattr(CpSolverSolutionCallback, _name, no_solution)
+    forward(CpSolverSolutionCallback, _name, while_solving if _name == "StopSearch" else until_cp_sat_answers)
+
+
+@contextmanager
+def attached(callback: CpSolverSolutionCallback, stop: Callable[[], None]) -> Iterator[Callable[[Response], None]]:
+    """Gives a function that shows a solution to `callback`, whose `StopSearch` meanwhile calls `stop`."""
     if not isinstance(callback, CpSolverSolutionCallback):
         raise TypeError(f"expected a CpSolverSolutionCallback, not {type(callback).__name__}")
-    native, original = NativeMethods(stop), type(callback)
-    methods = {name: staticmethod(getattr(native, name)) for name in dir(native) if name[0].isupper()}
-    bridge = type("Bridge", (CpSolverSolutionCallback,), methods)
-    bases = (bridge,) if original is CpSolverSolutionCallback else (original, bridge)
+    if id(callback) not in _stand_ins:
+        weakref.finalize(callback, _stand_ins.pop, id(callback)).atexit = False
+    stand_in = _stand_ins[id(callback)] = until_cp_sat_answers(callback) or StandIn(native_stamp(callback))
 
     def show(response: Response) -> None:
-        native.latest = response
+        stand_in.keep(response)
         callback.OnSolutionCallback()
 
-    callback.__class__ = type(original.__name__, bases, {"__module__": original.__module__})
+    stand_in.stop = stop
     try:
         yield show
     finally:
-        callback.__class__ = original
+        stand_in.stop = None

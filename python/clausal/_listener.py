@@ -1,5 +1,6 @@
 """What the native search reports to."""
 
+import inspect
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -16,8 +17,11 @@ class Listener:
     last_bound: float | None = None
 
     def warning(self, message: str) -> None:
-        # Points at the user's call of solve().
-        warnings.warn(message, stacklevel=3)
+        # Points at the user's call of solve(), however many aliases it went through.
+        frame, level = inspect.currentframe(), 1
+        while frame is not None and frame.f_globals.get("__name__", "").startswith(("clausal.", "ortools.")):
+            frame, level = frame.f_back, level + 1
+        warnings.warn(message, stacklevel=level)
 
     def log(self, line: str) -> None:
         for callback in self.log_callbacks:

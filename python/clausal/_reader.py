@@ -1,14 +1,18 @@
 """The accessors that CP-SAT gives both its solver and its solution callbacks."""
 
-from abc import ABC, abstractmethod
+from __future__ import annotations
+
 from numbers import Integral, Real
-from typing import Any
+from typing import TYPE_CHECKING
 
 from numpy import bool_
 from ortools.sat.python.cp_model import IntVar, LinearExpr, LinearExprT, LiteralT
 
 from ._native import Response
-from ._ortools import flatten, response_message
+from ._ortools import either, flatten, response_message
+
+if TYPE_CHECKING:
+    from ortools.sat.python.cp_model_helper import CpSolverResponse
 
 
 def evaluate(expression: object, response: Response) -> float:
@@ -24,12 +28,17 @@ def evaluate(expression: object, response: Response) -> float:
     raise TypeError(f"{expression!r} is not a linear expression")
 
 
-class Reader(ABC):
+class Reader:
     """Reads a response under CP-SAT's current names and its older CamelCase ones."""
 
+    _answer: Response | None = None
+    _converted: tuple[Response, CpSolverResponse] | None = None
+
     @property
-    @abstractmethod
-    def _response(self) -> Response: ...
+    def _response(self) -> Response:
+        if self._answer is None:
+            raise RuntimeError("there is no response: solve() has not given one yet")
+        return self._answer
 
     def value(self, expression: LinearExprT) -> int:
         """The value of a variable, a literal or an integer linear expression."""
@@ -89,7 +98,7 @@ class Reader(ABC):
         return self._response.user_time
 
     @property
-    def response_proto(self) -> Any:
+    def response_proto(self) -> CpSolverResponse:
         """The whole response, as the `CpSolverResponse` of the installed OR-Tools."""
         response = self._response
         # Programs index this in loops, and building it takes time in the size of the model.
@@ -97,11 +106,14 @@ class Reader(ABC):
             self._converted = response, response_message(response)
         return self._converted[1]
 
-    _converted: tuple[Response, Any] | None = None
+    def Value(self, expression: LinearExprT) -> int:
+        return self.value(expression)
 
-    Value = value
-    FloatValue = float_value
-    BooleanValue = boolean_value
+    def FloatValue(self, expression: LinearExprT) -> float:
+        return self.float_value(expression)
+
+    def BooleanValue(self, lit: LiteralT | None = None, *, literal: LiteralT | None = None) -> bool:
+        return self.boolean_value(either(lit=lit, literal=literal))
 
     def ObjectiveValue(self) -> float:
         return self.objective_value
@@ -133,5 +145,5 @@ class Reader(ABC):
     def UserTime(self) -> float:
         return self.user_time
 
-    def ResponseProto(self) -> Any:
+    def ResponseProto(self) -> CpSolverResponse:
         return self.response_proto

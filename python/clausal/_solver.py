@@ -1,18 +1,24 @@
 """The solver."""
 
-import re
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable
 from contextlib import nullcontext
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, SupportsInt
 
 import pandas
 from ortools.sat.python import cp_model
 
 from ._callback import attached
 from ._listener import Listener
-from ._native import Response, Search
-from ._ortools import serialize
+from ._native import Search
+from ._ortools import CpSatSolver, either, serialize
 from ._reader import Reader
+
+if TYPE_CHECKING:
+    from ortools.sat.python.cp_model import CpModel, CpSolverSolutionCallback, CpSolverStatus, LinearExprT, LiteralT
+
+Backend = Literal["auto", "cadical", "splr", "varisat"]
 
 STATUS_NAMES = ("UNKNOWN", "MODEL_INVALID", "FEASIBLE", "INFEASIBLE", "OPTIMAL")
 
@@ -22,8 +28,8 @@ def series(read: Callable[[Any], object], items: Iterable[Any]) -> pandas.Series
     return pandas.Series([read(item) for item in items], index=index)
 
 
-class CpSolver(Reader):
-    """Solves an OR-Tools `CpModel` on a SAT solver, with the interface of `cp_model.CpSolver`.
+class CpSolver(Reader, CpSatSolver):
+    """A `cp_model.CpSolver` that compiles the model to SAT.
 
     Attributes:
         parameters: OR-Tools' own `SatParameters`. One that means nothing here gives a warning.
@@ -31,15 +37,15 @@ class CpSolver(Reader):
         best_bound_callback: Gets each better bound on the objective.
     """
 
-    def __init__(self, *, backend: Literal["auto", "cadical", "splr", "varisat"] = "auto") -> None:
-        self.parameters = cp_model.CpSolver().parameters
-        self.log_callback: Callable[[str], None] | None = None
-        self.best_bound_callback: Callable[[float], None] | None = None
-        self._backend = backend
-        self._search = Search(backend)
-        self._answer: Response | None = None
+    _backend: Backend = "auto"
 
-    def solve(self, model: cp_model.CpModel, solution_callback: cp_model.CpSolverSolutionCallback | None = None) -> Any:
+    def __init__(self, *, backend: Backend | None = None) -> None:
+        super().__init__()
+        if backend is not None:
+            self._backend = backend
+        self._search = Search(self._backend)
+
+    def solve(self, model: CpModel, solution_callback: CpSolverSolutionCallback | None = None) -> CpSolverStatus:
         """Returns a status that compares equal to `cp_model.OPTIMAL` and the rest.
 
         Callbacks run on the calling thread, and an exception in one stops the search and is raised here.
@@ -48,8 +54,6 @@ class CpSolver(Reader):
         """
         search = self._search = Search(self._backend)
         self._answer = None
-        # This one is honoured here, so the library must not warn that it has no effect.
-        parameters = re.sub(r"(?m)^catch_sigint_signal:.*", "", str(self.parameters))
         with nullcontext() if solution_callback is None else attached(solution_callback, search.stop) as show:
             listener = Listener(
                 solution=show,
@@ -57,24 +61,25 @@ class CpSolver(Reader):
                 bound_callback=self.best_bound_callback,
                 catches_interrupt=self.parameters.catch_sigint_signal,
             )
-            self._answer = search.run(serialize(model), parameters, listener)
-        return getattr(cp_model, self._answer.status_name)
+            self._answer = search.run(serialize(model), str(self.parameters), listener)
+        status: CpSolverStatus = getattr(cp_model, self._answer.status_name)
+        return status
 
     def stop_search(self) -> None:
         """Ends the running solve, if there is one. Any thread may call it."""
         self._search.stop()
 
-    def values(self, variables: Iterable[cp_model.LinearExprT]) -> pandas.Series:
+    def values(self, variables: Iterable[LinearExprT]) -> pandas.Series:
         """The `value` of each item, under the index of a pandas input."""
         return series(self.value, variables)
 
-    def float_values(self, expressions: Iterable[cp_model.LinearExprT]) -> pandas.Series:
+    def float_values(self, expressions: Iterable[LinearExprT]) -> pandas.Series:
         return series(self.float_value, expressions)
 
-    def boolean_values(self, variables: Iterable[cp_model.LiteralT]) -> pandas.Series:
+    def boolean_values(self, variables: Iterable[LiteralT]) -> pandas.Series:
         return series(self.boolean_value, variables)
 
-    def status_name(self, status: Any = None) -> str:
+    def status_name(self, status: SupportsInt | None = None) -> str:
         """The name of `status`, or of the last solve's."""
         return self._response.status_name if status is None else STATUS_NAMES[int(status)]
 
@@ -85,6 +90,10 @@ class CpSolver(Reader):
     def solution_info(self) -> str:
         """What found the solution, or why the model is invalid."""
         return self._response.solution_info
+
+    @property
+    def solve_info(self) -> str:
+        return self.solution_info()
 
     @property
     def solve_log(self) -> str:
@@ -110,12 +119,6 @@ class CpSolver(Reader):
         }
         return "CpSolverResponse summary:\n" + "".join(f"{name}: {value}\n" for name, value in rows.items())
 
-    @property
-    def _response(self) -> Response:
-        if self._answer is None:
-            raise RuntimeError("there is no response until solve() has returned")
-        return self._answer
-
     def _log_callbacks(self) -> list[Callable[[str], None]]:
         if not self.parameters.log_search_progress:
             return []
@@ -125,19 +128,21 @@ class CpSolver(Reader):
             callbacks.append(print)
         return callbacks
 
-    Solve = solve
-    StopSearch = stop_search
-    Values = values
-    BooleanValues = boolean_values
-    StatusName = status_name
-    SufficientAssumptionsForInfeasibility = sufficient_assumptions_for_infeasibility
-    SolutionInfo = solution_info
-    ResponseStats = response_stats
-
-    def SolveWithSolutionCallback(self, model: cp_model.CpModel, callback: cp_model.CpSolverSolutionCallback) -> Any:
+    def Solve(
+        self,
+        model: CpModel,
+        callback: CpSolverSolutionCallback | None = None,
+        *,
+        solution_callback: CpSolverSolutionCallback | None = None,
+    ) -> CpSolverStatus:
+        if solution_callback is not None:
+            callback = either(callback=callback, solution_callback=solution_callback)
         return self.solve(model, callback)
 
-    def SearchForAllSolutions(self, model: cp_model.CpModel, callback: cp_model.CpSolverSolutionCallback) -> Any:
+    def SolveWithSolutionCallback(self, model: CpModel, callback: CpSolverSolutionCallback) -> CpSolverStatus:
+        return self.solve(model, callback)
+
+    def SearchForAllSolutions(self, model: CpModel, callback: CpSolverSolutionCallback) -> CpSolverStatus:
         if model.has_objective():
             raise TypeError("only a model with no objective can be enumerated")
         before, self.parameters.enumerate_all_solutions = self.parameters.enumerate_all_solutions, True
@@ -145,3 +150,26 @@ class CpSolver(Reader):
             return self.solve(model, callback)
         finally:
             self.parameters.enumerate_all_solutions = before
+
+    def StopSearch(self) -> None:
+        self.stop_search()
+
+    def Values(
+        self, expressions: Iterable[LinearExprT] | None = None, *, variables: Iterable[LinearExprT] | None = None
+    ) -> pandas.Series:
+        return self.values(either(expressions=expressions, variables=variables))
+
+    def BooleanValues(self, variables: Iterable[LiteralT]) -> pandas.Series:
+        return self.boolean_values(variables)
+
+    def StatusName(self, status: SupportsInt | None = None) -> str:
+        return self.status_name(status)
+
+    def SufficientAssumptionsForInfeasibility(self) -> list[int]:
+        return self.sufficient_assumptions_for_infeasibility()
+
+    def SolutionInfo(self) -> str:
+        return self.solution_info()
+
+    def ResponseStats(self) -> str:
+        return self.response_stats()

@@ -21,6 +21,7 @@ enum Event {
 /// A solve that any thread can stop.
 #[pyclass(frozen, module = "clausal._native")]
 pub struct Search {
+    backend: String,
     options: Options,
     cancel: CancelHandle,
 }
@@ -43,7 +44,7 @@ impl Search {
                 return Err(PyValueError::new_err(reason));
             }
         };
-        Ok(Self { options, cancel: CancelHandle::new() })
+        Ok(Self { backend: backend.to_owned(), options, cancel: CancelHandle::new() })
     }
 
     fn stop(&self) {
@@ -52,18 +53,23 @@ impl Search {
 
     /// Solves a serialised model under `SatParameters` text. An exception from `listener` ends the search.
     fn run(&self, py: Python, model: &[u8], parameters: &str, listener: &Bound<PyAny>) -> PyResult<Response> {
+        let heading = self.heading(parameters);
         let parameters = match parameters.parse::<Parameters>() {
             Ok(parameters) => parameters,
             Err(error) => return Ok(Response::invalid(error.to_string())),
         };
-        for warning in parameters.warnings() {
+        // The library has no use for this parameter, which is honoured below.
+        for warning in parameters.warnings().iter().filter(|it| !it.contains("catch_sigint_signal")) {
             listener.call_method1("warning", (warning,))?;
+        }
+        for line in heading.lines() {
+            listener.call_method1("log", (line,))?;
         }
         let options = self.options.clone().parameters(&parameters);
         let wants_solutions = !listener.getattr("solution")?.is_none();
         let catches_interrupt = listener.getattr("catches_interrupt")?.is_truthy()?;
         let work = |events| self.solve(model, options, wants_solutions, &events);
-        in_background(py, &self.cancel, work, |event| {
+        let mut response = in_background(py, &self.cancel, work, |event| {
             match event.map_or(Ok(()), |event| event.deliver(listener)).and_then(|()| py.check_signals()) {
                 Err(error) if catches_interrupt && error.is_instance_of::<PyKeyboardInterrupt>(py) => {
                     self.stop();
@@ -71,11 +77,21 @@ impl Search {
                 }
                 other => other,
             }
-        })
+        })?;
+        if !response.0.solve_log.is_empty() {
+            response.0.solve_log.insert_str(0, &heading);
+        }
+        Ok(response)
     }
 }
 
 impl Search {
+    /// The first lines of the log, which tell a reader who expected CP-SAT what is solving, and how.
+    fn heading(&self, parameters: &str) -> String {
+        let settings = parameters.lines().map(str::trim).collect::<Vec<_>>().join(" ");
+        format!("Clausal {}, backend {}\nparameters: {settings}\n", env!("CARGO_PKG_VERSION"), self.backend)
+    }
+
     fn solve(
         &self,
         model: &[u8],

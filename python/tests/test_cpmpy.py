@@ -1,4 +1,4 @@
-"""A real client: CPMpy's OR-Tools interface, with only the solver swapped."""
+"""A real client: CPMpy's OR-Tools interface, which is imported before the switch."""
 
 import pytest
 from ortools.sat.python import cp_model
@@ -8,21 +8,26 @@ import clausal
 cpmpy = pytest.importorskip("cpmpy")
 
 
+@pytest.fixture(autouse=True)
+def installed():
+    with clausal.install():
+        yield
+
+
 def on_clausal(model):
     solver = cpmpy.SolverLookup.get("ortools", model)
-    solver.ort_solver = clausal.CpSolver()
+    assert isinstance(solver.ort_solver, clausal.CpSolver)
     return solver
 
 
-def test_optimisation():
-    starts, ends, makespan = cpmpy.intvar(0, 20, shape=4), cpmpy.intvar(0, 20, shape=4), cpmpy.intvar(0, 20)
-    model = cpmpy.Model(
-        cpmpy.Cumulative(starts, [3, 2, 4, 3], ends, [2, 1, 2, 1], 3), makespan == cpmpy.max(ends), minimize=makespan
-    )
-    solver = on_clausal(model)
-    assert solver.solve(time_limit=60)
+def test_a_solver_put_in_by_hand():
+    clausal.uninstall()
+    digits = cpmpy.intvar(1, 9, shape=3)
+    solver = cpmpy.SolverLookup.get("ortools", cpmpy.Model(cpmpy.AllDifferent(digits), maximize=cpmpy.sum(digits)))
+    solver.ort_solver = clausal.CpSolver()
+    assert solver.solve()
     assert solver.ort_status == cp_model.OPTIMAL
-    assert solver.objective_value() == max(ends.value()) == 7
+    assert solver.objective_value() == sum(digits.value()) == 24
 
 
 def test_enumeration_through_its_callback():

@@ -1,4 +1,5 @@
 import _thread
+import inspect
 import threading
 
 import numpy
@@ -7,46 +8,7 @@ import pytest
 from ortools.sat.python import cp_model
 
 import clausal
-
-
-def production():
-    model = cp_model.CpModel()
-    x, y, overtime = model.new_int_var(0, 10, "x"), model.new_int_var(0, 10, "y"), model.new_bool_var("overtime")
-    model.add(x + 2 * y <= 14).only_enforce_if(~overtime)
-    model.add(x != y)
-    model.maximize(3 * x + 4 * y - 40 * overtime)
-    return model, x, y, overtime
-
-
-def endless():
-    """A Golomb ruler, whose solutions are easy to find and whose optimum is far out of reach."""
-    model = cp_model.CpModel()
-    marks = [model.new_int_var(0, 700, "") for _ in range(16)]
-    for index in range(1, 16):
-        model.add(marks[index - 1] < marks[index])
-    model.add_all_different(b - a for index, b in enumerate(marks) for a in marks[:index])
-    model.minimize(marks[-1])
-    return model
-
-
-def digits():
-    model = cp_model.CpModel()
-    return model, model.new_int_var(0, 9, "x")
-
-
-class Callback(cp_model.CpSolverSolutionCallback):
-    def __init__(self, action):
-        super().__init__()
-        self.action, self.seen = action, []
-
-    def on_solution_callback(self):
-        self.seen.append(self.action(self))
-
-
-def enumerating():
-    solver = clausal.CpSolver()
-    solver.parameters.enumerate_all_solutions = True
-    return solver
+from samples import Callback, digits, endless, production
 
 
 @pytest.mark.parametrize("backend", ["auto", "cadical", "splr", "varisat"])
@@ -63,10 +25,41 @@ def test_every_backend_agrees_with_cp_sat(backend):
     assert type(ours.response_proto) is type(theirs.response_proto)
 
 
-def test_every_accessor_of_cp_sat_is_there():
-    # In 9.15 solve_info reads a field that no response has.
-    names = {name for name in dir(cp_model.CpSolver()) if not name.startswith("_")} - {"solve_info"}
-    assert names <= set(dir(clausal.CpSolver()))
+def test_it_is_a_cp_solver_with_every_accessor_its_own():
+    assert isinstance(clausal.CpSolver(), cp_model.CpSolver)
+    # One that was inherited would look for CP-SAT's response.
+    for name, theirs in inspect.getmembers(cp_model.CpSolver):
+        assert name.startswith("_") or getattr(clausal.CpSolver, name) is not theirs, name
+
+
+def test_keywords_of_every_release_are_accepted():
+    model, x, _, overtime = production()
+    solver, callback = clausal.CpSolver(), Callback(lambda it: it.objective_value)
+    assert solver.Solve(model, callback=callback) == solver.Solve(model, solution_callback=callback) == cp_model.OPTIMAL
+    assert callback.seen.count(38) == 2
+    assert solver.BooleanValue(lit=~overtime) is solver.BooleanValue(literal=~overtime) is True
+    assert list(solver.Values(expressions=[x])) == list(solver.Values(variables=[x])) == [10]
+    with pytest.raises(TypeError, match="callback and solution_callback"):
+        solver.Solve(model, callback, solution_callback=callback)
+
+
+def test_camel_case_names_go_through_overrides():
+    class Doubling(clausal.CpSolver):
+        def solve(self, model, solution_callback=None):
+            return [super().solve(model, solution_callback)] * 2
+
+        def value(self, expression):
+            return 2 * super().value(expression)
+
+        def stop_search(self):
+            self.was_stopped = True
+
+    model, x, _, _ = production()
+    solver = Doubling()
+    assert solver.Solve(model) == [cp_model.OPTIMAL] * 2
+    assert solver.Value(x) == solver.Values([x])[0] == 20
+    solver.StopSearch()
+    assert solver.was_stopped
 
 
 def test_camel_case_names():
@@ -154,9 +147,9 @@ def test_the_core_holds_only_the_assumptions_to_blame():
 
 def test_a_parameter_with_no_effect_warns_at_the_call():
     solver = clausal.CpSolver()
-    solver.parameters.linearization_level = 2
-    with pytest.warns(UserWarning, match="linearization_level") as warnings:
-        assert solver.solve(digits()[0]) == cp_model.OPTIMAL
+    solver.parameters.use_erwa_heuristic = True
+    with pytest.warns(UserWarning, match="use_erwa_heuristic") as warnings:
+        assert solver.Solve(digits()[0]) == cp_model.OPTIMAL
     assert warnings[0].filename == __file__
 
 
@@ -172,65 +165,15 @@ def test_logs_and_bounds_reach_their_callbacks(capsys):
     assert capsys.readouterr().out.splitlines() == lines != []
 
 
-def test_a_callback_sees_every_solution_once():
-    model, x = digits()
-    odd = model.new_bool_var("odd")
-    model.add_modulo_equality(odd, x, 2)
-    callback = Callback(lambda it: (it.value(x), it.Value(2 * x + 1), it.boolean_value(~odd), it.BooleanValue(odd)))
-    assert clausal.CpSolver().SearchForAllSolutions(model, callback) == cp_model.OPTIMAL
-    assert sorted(callback.seen) == [(x, 2 * x + 1, x % 2 == 0, x % 2 == 1) for x in range(10)]
-
-
-def test_a_callback_sees_improving_objectives_on_the_calling_thread():
-    model, x, _, _ = production()
-
-    def look(it):
-        assert threading.current_thread() is threading.main_thread()
-        assert it.response_proto.solution[x.index] == it.value(x)
-        assert it.objective_value == it.ObjectiveValue() <= it.best_objective_bound
-        assert it.wall_time > 0
-        return it.objective_value
-
-    callback = Callback(look)
-    clausal.CpSolver().solve(model, callback)
-    assert callback.seen == sorted(set(callback.seen))
-    assert callback.seen[-1] == 38
-
-
-def test_overrides_of_native_methods_can_call_super():
-    class Old(cp_model.CpSolverSolutionCallback):
-        calls = ""
-
-        def OnSolutionCallback(self):
-            self.calls += "solution "
-            self.stop_search()
-
-        def StopSearch(self):
-            self.calls += "stop"
-            super().StopSearch()
-
-    callback = Old()
-    assert enumerating().solve(digits()[0], callback) == cp_model.FEASIBLE
-    assert callback.calls == "solution stop"
-
-
-def test_a_callback_still_works_with_cp_sat_afterwards():
-    model, x = digits()
-    callback = Callback(lambda it: it.value(x))
-    model.add(x == 4)
-    clausal.CpSolver().solve(model, callback)
-    assert type(callback) is Callback
-    model.proto.constraints[0].linear.domain[0] = model.proto.constraints[0].linear.domain[1] = 7
-    cp_model.CpSolver().solve(model, callback)
-    assert callback.seen == [4, 7]
-
-
-def test_an_exception_in_a_callback_reaches_the_caller():
-    solver, callback = clausal.CpSolver(), Callback(lambda _: 1 / 0)
-    with pytest.raises(ZeroDivisionError):
-        solver.solve(endless(), callback)
-    assert type(callback) is Callback
-    assert solver.solve(digits()[0]) == cp_model.OPTIMAL
+def test_the_log_opens_with_the_parameters_that_were_set():
+    solver, lines = clausal.CpSolver(), []
+    solver.log_callback = lines.append
+    solver.parameters.log_search_progress = solver.parameters.log_to_response = True
+    solver.parameters.max_time_in_seconds = 750.5
+    solver.solve(production()[0])
+    assert lines[0].startswith("Clausal ")
+    assert "max_time_in_seconds: 750.5" in lines[1]
+    assert solver.solve_log.splitlines()[:2] == lines[:2]
 
 
 def once_solving(solver, action):
