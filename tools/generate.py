@@ -4,21 +4,18 @@ import argparse
 import gzip
 import random
 import re
-import tempfile
 from pathlib import Path
 
 from ortools.sat.python.cp_model import CpModel
 
+import reference
 from families import FAMILIES, SIZES
 
 
 def write(model: CpModel, path: Path) -> None:
     if reason := model.validate():
         raise ValueError(f"{path.name} is invalid: {reason}")
-    with tempfile.TemporaryDirectory() as folder:
-        plain = Path(folder, "model.pb")
-        model.export_to_file(str(plain))
-        path.write_bytes(gzip.compress(plain.read_bytes(), mtime=0))
+    path.write_bytes(gzip.compress(reference.to_bytes(model), mtime=0))
 
 
 def main() -> None:

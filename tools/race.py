@@ -22,6 +22,8 @@ from runs import Run, run_clausal, run_cp_sat
 SHIFT_SECONDS = 0.1
 # A race faults a process that runs this much past the time limit.
 OVERRUN_SECONDS = 1
+# And it kills one that runs this much past.
+GRACE_SECONDS = 10
 
 
 def is_close(first: float, second: float) -> bool:
@@ -97,7 +99,7 @@ def main() -> int:
             continue
         direction = reference.direction(model)
         theirs = run_cp_sat(model, arguments.time_limit, peer_workers)
-        ours = run_clausal([arguments.binary, "solve", str(path), *flags], arguments.time_limit)
+        ours = run_clausal([arguments.binary, "solve", str(path), *flags], arguments.time_limit + GRACE_SECONDS)
         fault = find_fault(model, ours, theirs, arguments.time_limit)
         point = 0.0 if fault else points(ours, theirs, direction)
         results.append(Result(name, direction, ours, theirs, point, fault))

@@ -1,6 +1,7 @@
 """OR-Tools 9.15 as a reader of models and a referee of solutions."""
 
 import gzip
+import tempfile
 from pathlib import Path
 
 from google.protobuf import text_format
@@ -9,10 +10,25 @@ from ortools.sat import cp_model_pb2
 from ortools.sat.python import cp_model
 
 
+def to_bytes(model: cp_model.CpModel) -> bytes:
+    # A file is the only way to the binary form.
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "model.pb")
+        model.export_to_file(str(path))
+        return path.read_bytes()
+
+
+def to_model(proto: cp_model_pb2.CpModelProto) -> cp_model.CpModel:
+    model = cp_model.CpModel()
+    # A CpModel takes only text.
+    model.proto.parse_text_format(text_format.MessageToString(proto))
+    return model
+
+
 def load(path: Path) -> cp_model.CpModel:
     """Raises `ValueError` for a model that CP-SAT cannot read or finds invalid."""
     content = gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
-    proto, model = cp_model_pb2.CpModelProto(), cp_model.CpModel()
+    proto = cp_model_pb2.CpModelProto()
     try:
         if ".txtpb" in path.suffixes:
             text_format.Parse(content, proto)
@@ -20,8 +36,7 @@ def load(path: Path) -> cp_model.CpModel:
             proto.ParseFromString(content)
     except (text_format.ParseError, DecodeError) as error:
         raise ValueError(str(error)) from error
-    # A CpModel takes only text.
-    model.proto.parse_text_format(text_format.MessageToString(proto))
+    model = to_model(proto)
     if reason := model.validate():
         raise ValueError(reason.splitlines()[0])
     return model

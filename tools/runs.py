@@ -4,11 +4,9 @@ import json
 import subprocess
 import time
 from dataclasses import dataclass, field
+from typing import Any
 
 from ortools.sat.python import cp_model
-
-# A process that runs this much past the time limit is killed.
-GRACE_SECONDS = 10
 
 
 @dataclass
@@ -19,6 +17,8 @@ class Run:
     bound: float = 0.0
     solution: list[int] = field(default_factory=list)
     note: str = ""
+    errors: str = ""
+    response: dict[str, Any] = field(default_factory=dict)
 
     @property
     def is_proved(self) -> bool:
@@ -33,18 +33,18 @@ class Run:
         return f"{self.status:10} {objective:>10} {self.seconds:6.2f}s"
 
 
-def run_clausal(command: list[str], time_limit: float) -> Run:
+def run_clausal(command: list[str], timeout: float) -> Run:
     """The time is that of the whole process, reading included."""
     began = time.monotonic()
     try:
-        done = subprocess.run(command, capture_output=True, timeout=time_limit + GRACE_SECONDS, check=False)
+        done = subprocess.run(command, capture_output=True, timeout=timeout, check=False)
     except subprocess.TimeoutExpired:
         return Run("NO_ANSWER", time.monotonic() - began, note="killed")
-    seconds = time.monotonic() - began
+    seconds, errors = time.monotonic() - began, done.stderr.decode(errors="replace").strip()
     try:
         response = json.loads(done.stdout)
     except ValueError:
-        return Run("NO_ANSWER", seconds, note=done.stderr.decode(errors="replace").strip())
+        return Run("NO_ANSWER", seconds, note=errors or f"exit status {done.returncode}")
     return Run(
         response.get("status", "UNKNOWN"),
         seconds,
@@ -52,6 +52,8 @@ def run_clausal(command: list[str], time_limit: float) -> Run:
         float(response.get("bestObjectiveBound", 0)),
         [int(value) for value in response.get("solution", [])],
         response.get("solutionInfo", ""),
+        errors,
+        response,
     )
 
 

@@ -1,0 +1,12 @@
+"""Patterns that presolve, the relaxation or a tactic looks for. Each adds about `size` items to a draft."""
+
+from collections.abc import Callable
+
+from ..draft import Draft
+from . import combinatorial, definitions, kinds, rows, schedules, tours
+
+SHAPES: dict[str, Callable[[Draft, int], None]] = {
+    shape.__name__: shape
+    for module in (combinatorial, definitions, kinds, rows, schedules, tours)
+    for shape in module.SHAPES
+}
