@@ -1,14 +1,18 @@
 # shellcheck shell=sh
-# Installs the solvers and the proof checker that tests/backends runs, on Debian. Source it from the project's root.
+# Installs the solvers, the proof checker and MiniZinc, which the tests run, on Debian. Source it from the project's root.
 
 solver_tools="$PWD/target/solvers"
 PATH="$PATH:$solver_tools/bin"
 
-if ! { command -v cadical && command -v minisat && command -v cryptominisat5 && python3 -c 'import ensurepip'; } >/dev/null 2>&1; then
-    if [ "$(id -u)" -eq 0 ]; then as_root=env; else as_root=sudo; fi
-    $as_root apt-get update -qq
-    $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq cadical minisat cryptominisat python3-venv
-fi
+install_packages() {
+    if [ "$(dpkg-query --show --showformat='${db:Status-Status}\n' "$@" 2>/dev/null | grep -cx installed)" -ne $# ]; then
+        if [ "$(id -u)" -eq 0 ]; then as_root=env; else as_root=sudo; fi
+        $as_root apt-get update -qq
+        $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$@"
+    fi
+}
+
+install_packages cadical cryptominisat minisat minizinc python3-venv
 
 if ! rc2.py --help >/dev/null 2>&1; then
     python3 -m venv "$solver_tools"
