@@ -23,7 +23,7 @@ mod support;
 
 pub use cardinality::{AtMostOneEncoding, SumEncoding};
 pub use encode::IntegerEncoding;
-pub use limits::CancelHandle;
+pub use limits::{CancelHandle, Interrupt, Limit};
 pub use model::{CheckError, InvalidModel, Violation, check, check_response, validate};
 pub use options::{Options, ParameterError, Parameters, Search};
 pub use progress::{Phase, Progress, SolveStatistics};

@@ -3,7 +3,7 @@
 use crate::cnf::{Formula, Halt, Sink};
 use crate::encode::compile::{Cost, Halted, extend};
 use crate::encode::{Encoder, LinearForm, Plan, Settings};
-use crate::limits::Interrupt;
+use crate::limits::{Interrupt, Limit, Pace};
 use crate::model::{Constraint, Domain, Kind, Model, Problem};
 use crate::options::Options;
 use crate::presolve::{self, Keep, Reduced, Stop};
@@ -29,7 +29,10 @@ pub(super) fn complete(
     objective_at_most: Option<Int>,
     interrupt: &Interrupt,
 ) -> Result<Complete, Halted> {
-    let mut model = problem.assumed();
+    let mut model = copy(problem, &Pace::new(interrupt)).map_err(|limit| Halted {
+        halt: if limit == Limit::Memory { Halt::TooLarge } else { Halt::Interrupted },
+        culprit: None,
+    })?;
     objective_at_most.into_iter().for_each(|bound| model.bound_objective(bound));
     let reduced = match options.presolve {
         true => presolve::presolve(model.into(), Keep::All, interrupt, &mut 0),
@@ -44,8 +47,7 @@ pub(super) fn complete(
             Model { domains, constraints, objective: problem.model.objective.clone() }.into()
         }
     };
-    let limit = usize::try_from(options.memory_limit_mb.saturating_mul(1 << 20) / BYTES_PER_STORED_CLAUSE)
-        .unwrap_or(usize::MAX);
+    let limit = usize::try_from(interrupt.bytes_allowed() / BYTES_PER_STORED_CLAUSE).unwrap_or(usize::MAX);
     let mut settings = options.encoder_settings();
     loop {
         match (complete_with(&reduced, settings, Sink::new(limit, interrupt.clone())), settings.smaller()) {
@@ -53,6 +55,20 @@ pub(super) fn complete(
             (result, _) => return result,
         }
     }
+}
+
+/// The model with its assumptions as constraints.
+fn copy(problem: &Problem, pace: &Pace) -> Result<Model, Limit> {
+    let Model { domains, constraints, objective } = &problem.model;
+    pace.afford::<Constraint>(constraints.len())?;
+    // With room for the assumptions and the bound, the list never moves.
+    let mut copies = Vec::with_capacity(constraints.len() + 2);
+    for constraint in constraints {
+        pace.step(size_of::<Constraint>())?;
+        copies.push(constraint.clone());
+    }
+    copies.push(Constraint::new(Kind::All(problem.assumptions.clone())));
+    Ok(Model { domains: domains.clone(), constraints: copies, objective: objective.clone() })
 }
 
 fn complete_with(

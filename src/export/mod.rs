@@ -21,14 +21,13 @@ mod statistics;
 
 use std::io;
 use std::path::PathBuf;
-use std::time::Instant;
 
 pub use self::formula::{Dialect, Export};
 pub use self::proof::Proof;
 pub use self::statistics::{Share, Statistics};
 use crate::cnf::Halt;
 pub use crate::decode::stored::{DecodeError, decode};
-use crate::limits::{CancelHandle, Interrupt};
+use crate::limits::{CancelHandle, Interrupt, Limit};
 use crate::model::{InvalidModel, Problem};
 use crate::options::Options;
 use crate::proto::CpModelProto;
@@ -44,7 +43,7 @@ pub enum ExportError {
     /// What was asked for does not apply to this model or response.
     #[error("{0}")]
     Inapplicable(String),
-    /// The formula would pass the memory limit. The message names the constraint to blame.
+    /// The formula would pass the memory limit. The message names the constraint to blame, if one is.
     #[error("{0}")]
     TooLarge(String),
     /// The time limit passed, or the handle was cancelled.
@@ -62,6 +61,15 @@ pub enum ExportError {
         /// The system's reason.
         error: io::Error,
     },
+}
+
+impl From<Limit> for ExportError {
+    fn from(limit: Limit) -> Self {
+        match limit {
+            Limit::Memory => Self::TooLarge(limit.to_string()),
+            Limit::Time | Limit::Cancelled => Self::Interrupted,
+        }
+    }
 }
 
 /// Compiles models to complete formulas, under the encodings and limits of its options.
@@ -95,7 +103,7 @@ impl Exporter {
     /// Compiles the whole model, with its assumptions as facts. The same input gives the same formula.
     pub fn encode(&self, model: &CpModelProto) -> Result<Export, ExportError> {
         let interrupt = self.interrupt();
-        let problem = Problem::new(model)?;
+        let problem = Problem::within(model, &interrupt)??;
         let at_most = match (self.objective_bound, &problem.scale) {
             (None, _) => None,
             (Some(bound), Some(scale)) if !bound.is_nan() => Some(scale.inner_at_most(bound)),
@@ -110,11 +118,10 @@ impl Exporter {
     }
 
     fn interrupt(&self) -> Interrupt {
-        let interrupt = Interrupt::default().with_handle(self.handle.clone());
-        Instant::now()
-            .checked_add(self.options.time_limit)
-            .into_iter()
-            .fold(interrupt, Interrupt::with_deadline)
+        Interrupt::default()
+            .with_handle(self.handle.clone())
+            .with_time_limit(self.options.time_limit)
+            .with_memory_limit_mb(self.options.memory_limit_mb)
     }
 
     fn compile(
@@ -128,7 +135,7 @@ impl Exporter {
         match complete::complete(problem, options, at_most, interrupt) {
             Ok(complete) => Ok(Export::new(model, problem, complete, at_most, self.handle.clone())),
             Err(halted) => Err(match halted.halt {
-                Halt::Interrupted => ExportError::Interrupted,
+                Halt::Interrupted => interrupt.cause().map_or(ExportError::Interrupted, Into::into),
                 Halt::TooLarge => ExportError::TooLarge(halted.describe(problem)),
             }),
         }

@@ -7,7 +7,7 @@ use super::{Dialect, Export, ExportError, Exporter};
 use crate::backend::Budget;
 use crate::backend::drat::prover;
 use crate::cnf::Lit;
-use crate::model::Problem;
+use crate::model::{Constraint, Domain, Kind, Problem, Var};
 use crate::proto::{CpModelProto, CpSolverResponse, CpSolverStatus};
 
 /// What we spend on refuting the unsimplified formula of a model that presolve has already refuted.
@@ -31,6 +31,8 @@ pub struct Proof {
 impl Exporter {
     /// Proves an `INFEASIBLE` response, or that nothing is better than an `OPTIMAL` one, by solving the complete
     /// formula once more. Writes `formula.cnf` and `proof.drat` in `folder`, which is created if need be.
+    ///
+    /// Under [`Options::fix_hinted_variables`](crate::Options::fix_hinted_variables), the formula holds the hint too.
     pub fn prove(
         &self,
         model: &CpModelProto,
@@ -38,19 +40,31 @@ impl Exporter {
         folder: impl AsRef<Path>,
     ) -> Result<Proof, ExportError> {
         let (folder, interrupt) = (folder.as_ref(), self.interrupt());
-        let problem = Problem::new(model)?;
+        let mut problem = Problem::within(model, &interrupt)??;
+        if self.options.fix_hinted_variables {
+            let fix = |&(var, value): &(Var, i64)| {
+                Constraint::new(Kind::Linear(var.into(), Domain::single(value.into())))
+            };
+            problem.model.constraints.extend(problem.hint.iter().map(fix));
+        }
         let at_most = match (response.status(), &problem.model.objective) {
             (CpSolverStatus::Infeasible, _) => None,
             (CpSolverStatus::Optimal, Some(objective)) => {
                 problem
                     .check(&response.solution)
                     .map_err(|violation| ExportError::WrongResponse(violation.to_string()))?;
-                if response.best_objective_bound != response.objective_value {
+                let inner = objective.value_in(&response.solution);
+                // The bound of a rounded objective allows for the rounding, so only its inner sum can show a proof.
+                let is_rounded =
+                    response.integer_objective.as_ref().is_some_and(|sum| !sum.scaling_was_exact);
+                if response.best_objective_bound != response.objective_value
+                    && !(is_rounded && inner <= response.inner_objective_lower_bound.into())
+                {
                     return Err(ExportError::Inapplicable(
                         "the solve stopped at a gap, short of a proved optimum".into(),
                     ));
                 }
-                Some(objective.value_in(&response.solution) - 1)
+                Some(inner - 1)
             }
             _ => {
                 return Err(ExportError::Inapplicable(
@@ -86,7 +100,7 @@ impl Exporter {
                     export.save(&formula, Dialect::Cnf)
                 }
                 Some(false) => Err(ExportError::WrongResponse("a solution exists that it rules out".into())),
-                None => Err(ExportError::Interrupted),
+                None => Err(budget.interrupt.cause().map_or(ExportError::Interrupted, Into::into)),
             };
             failure = saved.err();
             if failure.is_some() { Err(io::ErrorKind::Other.into()) } else { Ok(()) }

@@ -5,6 +5,7 @@ use prost::encoding::{WireType, encode_key, encode_varint};
 use super::scalar::Scalar;
 use super::schema::{self, Field, Kind, MessageType};
 use super::{ReadError, binary, wire};
+use crate::limits::Pace;
 
 /// Models nest five deep. The rest is room for parameters that hold parameters.
 const MAX_DEPTH: usize = 64;
@@ -18,25 +19,25 @@ struct Open {
     first_given: usize,
 }
 
-pub struct Assembler {
+pub struct Assembler<'a> {
+    pace: &'a Pace<'a>,
     output: Vec<u8>,
     current: Open,
     /// The messages around the current one, each with the field that leads inward.
     outer: Vec<(Open, &'static Field)>,
     /// The fields of the open messages that may not come again.
     given: Vec<&'static Field>,
-    messages: usize,
     /// A fault that waits for the end of its variable or constraint, whose name may come after it.
     deferred: Option<ReadError>,
     /// The variable or constraint of that fault, once it has ended.
     culprit: Option<String>,
 }
 
-impl Assembler {
-    pub fn new(root: &'static MessageType) -> Self {
+impl<'a> Assembler<'a> {
+    pub fn new(root: &'static MessageType, pace: &'a Pace) -> Self {
         let current = Open { message: root, start: 0, first_given: 0 };
         let (output, outer, given) = Default::default();
-        Self { output, current, outer, given, messages: 0, deferred: None, culprit: None }
+        Self { pace, output, current, outer, given, deferred: None, culprit: None }
     }
 
     /// The field called `name`. With `None`, the caller skips the value, and the error comes later.
@@ -70,7 +71,6 @@ impl Assembler {
         if self.outer.len() == MAX_DEPTH {
             return Err(ReadError::TooLarge(format!("messages nest deeper than the limit of {MAX_DEPTH}")));
         }
-        binary::count_message(&mut self.messages)?;
         self.begin(field, WireType::LengthDelimited)?;
         // Room for a short length. `close` makes more when needed.
         self.output.push(0);
@@ -139,10 +139,11 @@ impl Assembler {
 
     /// Writes the key of `field`, unless its value would replace an earlier one.
     fn begin(&mut self, field: &'static Field, wire_type: WireType) -> Result<(), ReadError> {
+        self.pace.step(1)?;
         if !field.repeated {
             let given = &self.given[self.current.first_given..];
             if given.iter().any(|earlier| earlier.number == field.number) {
-                return Err(ReadError::Malformed(format!("{} is given twice", field.name)));
+                return Err(given_twice(field));
             }
             if let Some(earlier) = given.iter().find(|earlier| earlier.exclusive && field.exclusive) {
                 self.defer(binary::two_kinds(earlier, field))?;
@@ -161,6 +162,10 @@ impl Assembler {
             (Err(error), None) => Err(error),
         }
     }
+}
+
+pub fn given_twice(field: &Field) -> ReadError {
+    ReadError::Malformed(format!("{} is given twice", field.name))
 }
 
 /// Says what `field` takes, in place of what was `found`.

@@ -1,28 +1,18 @@
-//! Checks binary input for what prost would skip, truncate, or refuse without saying where.
+//! Checks binary input for what prost would skip, truncate, or refuse without saying where, and then decodes it.
 
 use std::borrow::Cow;
 
 use prost::encoding::{WireType, encode_key, encode_varint};
 
-use super::error::excerpt;
 use super::schema::{Field, Kind, MessageType};
 use super::wire::{self, Cursor, Damage, Value};
 use super::{ReadError, source};
+use crate::limits::Pace;
+use crate::proto::{ConstraintProto, LinearExpressionProto, Message};
+use crate::support::position::excerpt;
 
 /// Two bytes of input can become a message of two hundred, so the size limit alone does not bound memory.
 const MAX_MESSAGES: usize = 50_000_000;
-
-/// Counts one more message against the limit.
-pub fn count_message(count: &mut usize) -> Result<(), ReadError> {
-    *count += 1;
-    if *count <= MAX_MESSAGES {
-        return Ok(());
-    }
-    let millions = MAX_MESSAGES / 1_000_000;
-    Err(ReadError::TooLarge(format!(
-        "past the limit of {millions} million variables, constraints and expressions"
-    )))
-}
 
 /// Names a top-level message the way validation does: `constraint 3 "capacity"`.
 pub fn describe(field: &Field, index: usize, body: &[u8]) -> String {
@@ -42,10 +32,28 @@ pub fn two_kinds(first: &Field, second: &Field) -> ReadError {
     ReadError::Unsupported(format!("one constraint has two kinds, {} and {}", first.name, second.name))
 }
 
-/// Returns `content` if every record in it is known and well formed, with its names put into UTF-8.
-pub fn audit<'a>(content: &'a [u8], root: &MessageType) -> Result<Cow<'a, [u8]>, ReadError> {
-    let mut audit = Audit::default();
-    let mut cursor = Cursor(content);
+/// Bytes in which every record is known and well formed, and every name is in UTF-8.
+pub struct Audited<'a> {
+    pub bytes: Cow<'a, [u8]>,
+    /// About how much memory they take once decoded.
+    footprint: usize,
+}
+
+impl Audited<'_> {
+    pub fn decode<M: Message + Default>(&self, pace: &Pace) -> Result<M, ReadError> {
+        pace.afford::<u8>(self.footprint)?;
+        let mut message = M::default();
+        for (_, _, record) in wire::verbatim_records(&self.bytes) {
+            pace.step(record.len())?;
+            message.merge(record).map_err(|error| ReadError::Malformed(error.to_string()))?;
+        }
+        Ok(message)
+    }
+}
+
+pub fn audit<'a>(content: Cow<'a, [u8]>, root: &MessageType, pace: &Pace) -> Result<Audited<'a>, ReadError> {
+    let mut audit = Audit { pace, messages: 0, footprint: 0, has_legacy_names: false };
+    let mut cursor = Cursor(&content);
     while !cursor.0.is_empty() {
         let offset = content.len() - cursor.0.len();
         let (number, value) = cursor.record().map_err(|damage| {
@@ -62,20 +70,40 @@ pub fn audit<'a>(content: &'a [u8], root: &MessageType) -> Result<Cow<'a, [u8]>,
             _ => error.at(format_args!("byte {offset}")),
         })?;
     }
-    Ok(if audit.has_legacy_names {
-        Cow::Owned(with_utf8_names(content, root))
-    } else {
-        Cow::Borrowed(content)
-    })
+    let bytes = if audit.has_legacy_names { with_utf8_names(&content, root).into() } else { content };
+    Ok(Audited { bytes, footprint: audit.footprint })
 }
 
-#[derive(Default)]
-struct Audit {
+struct Audit<'a> {
+    pace: &'a Pace<'a>,
     messages: usize,
+    footprint: usize,
     has_legacy_names: bool,
 }
 
-impl Audit {
+impl Audit<'_> {
+    fn count_message(&mut self, field: &Field) -> Result<(), ReadError> {
+        self.messages += 1;
+        self.footprint += match field.name {
+            "constraints" => size_of::<ConstraintProto>(),
+            _ if field.repeated => size_of::<LinearExpressionProto>(),
+            _ => 0,
+        };
+        if self.messages <= MAX_MESSAGES {
+            return Ok(());
+        }
+        let millions = MAX_MESSAGES / 1_000_000;
+        Err(ReadError::TooLarge(format!(
+            "past the limit of {millions} million variables, constraints and expressions"
+        )))
+    }
+
+    fn scalar(&mut self, field: &Field, value: Value) -> Result<(), ReadError> {
+        self.pace.step(1)?;
+        self.footprint += if matches!(field.kind, Kind::Int32) { size_of::<i32>() } else { size_of::<i64>() };
+        check_scalar(field, value)
+    }
+
     /// Recurses no deeper than the schema, since neither models nor responses contain themselves.
     fn record(
         &mut self,
@@ -83,13 +111,13 @@ impl Audit {
         number: u32,
         value: Value,
     ) -> Result<&'static Field, ReadError> {
-        let Some(field) = parent.numbered(number) else {
-            return Err(ReadError::Unsupported(format!("unknown {} number {number}", parent.member())));
-        };
+        self.pace.step(1)?;
+        let field =
+            parent.numbered(number).ok_or_else(|| ReadError::Unsupported(parent.lacks_number(number)))?;
         let damaged = |_| ReadError::Malformed(format!("the field {} is damaged", field.name));
         match (field.kind, value) {
             (Kind::Message(inner), Value::Bytes(body)) => {
-                count_message(&mut self.messages)?;
+                self.count_message(field)?;
                 let (mut cursor, mut chosen) = (Cursor(body), None::<&Field>);
                 while !cursor.0.is_empty() {
                     let (number, value) = cursor.record().map_err(damaged)?;
@@ -106,10 +134,10 @@ impl Audit {
             (kind, Value::Bytes(packed)) if field.repeated => {
                 let mut cursor = Cursor(packed);
                 while !cursor.0.is_empty() {
-                    check_scalar(field, cursor.element(kind).map_err(damaged)?)?;
+                    self.scalar(field, cursor.element(kind).map_err(damaged)?)?;
                 }
             }
-            _ => check_scalar(field, value)?,
+            _ => self.scalar(field, value)?,
         }
         Ok(field)
     }
@@ -133,15 +161,12 @@ fn check_scalar(field: &Field, value: Value) -> Result<(), ReadError> {
 /// C++ programs write names in whatever code page they have, and prost takes only UTF-8.
 fn with_utf8_names(body: &[u8], message: &MessageType) -> Vec<u8> {
     let mut output = Vec::with_capacity(body.len());
-    let mut cursor = Cursor(body);
-    loop {
-        let before = cursor.0;
-        let Ok((number, value)) = cursor.record() else { return output };
+    for (number, value, record) in wire::verbatim_records(body) {
         let payload = match (message.numbered(number).map(|field| field.kind), value) {
             (Some(Kind::String), Value::Bytes(name)) => source::lenient_text(name).into_owned().into_bytes(),
             (Some(Kind::Message(inner)), Value::Bytes(body)) => with_utf8_names(body, inner),
             _ => {
-                output.extend(&before[..before.len() - cursor.0.len()]);
+                output.extend(record);
                 continue;
             }
         };
@@ -149,4 +174,5 @@ fn with_utf8_names(body: &[u8], message: &MessageType) -> Vec<u8> {
         encode_varint(payload.len() as u64, &mut output);
         output.extend(payload);
     }
+    output
 }

@@ -2,64 +2,124 @@
 
 use std::borrow::Cow;
 
+use super::binary::{self, Audited};
+use super::error::ReadError;
 use super::schema::{CP_MODEL_PROTO, CP_SOLVER_RESPONSE, MessageType};
-use super::{ReadError, binary, json, source, text};
-use crate::proto::Message;
+use super::{json, source, text};
+use crate::limits::Pace;
+use crate::proto::{CpModelProto, CpSolverResponse, Message};
+
+/// How much of a file is looked at to say what kind it is.
+const HEAD_BYTES: usize = 1 << 16;
+/// A binary file that does not open with a name has a control character within its first field, of this length.
+const LONGEST_OPENING_FIELD: usize = 9;
 
 /// What a file is expected to hold.
-pub struct Expected {
+struct Expected {
     noun: &'static str,
     root: &'static MessageType,
     /// What users are most likely to hand over in its place.
     opposite: &'static Expected,
 }
 
-pub static MODEL: Expected = Expected { noun: "a CP-SAT model", root: &CP_MODEL_PROTO, opposite: &RESPONSE };
-pub static RESPONSE: Expected =
+static MODEL: Expected = Expected { noun: "a CP-SAT model", root: &CP_MODEL_PROTO, opposite: &RESPONSE };
+static RESPONSE: Expected =
     Expected { noun: "a CP-SAT response", root: &CP_SOLVER_RESPONSE, opposite: &MODEL };
 
-pub fn parse<M: Message + Default>(content: &[u8], expected: &Expected) -> Result<M, ReadError> {
-    let is_wrapped = !content.is_empty();
-    let content = source::unpack(content)?;
+pub fn model(content: &[u8], pace: &Pace) -> Result<CpModelProto, ReadError> {
+    let plain = source::unpack(content, pace)?;
     // The empty model is zero bytes. A bare empty file is far more likely a failed export, but a gzip
     // trailer shows that the writer finished.
-    if is_wrapped && content.is_empty() {
-        return Ok(M::default());
+    if plain.is_empty() && !content.is_empty() {
+        return Ok(CpModelProto::default());
     }
-    let bytes = to_binary(&content, expected.root).map_err(|error| {
-        let is_opposite = || to_binary(&content, expected.opposite.root).is_ok();
-        match foreign_format(&content).or_else(|| is_opposite().then_some(expected.opposite.noun)) {
+    parse(&plain, &MODEL, pace)
+}
+
+pub fn response(content: &[u8], pace: &Pace) -> Result<CpSolverResponse, ReadError> {
+    match source::unpack(content, pace)? {
+        plain if plain.is_empty() && !content.is_empty() => Ok(CpSolverResponse::default()),
+        plain => parse(&plain, &RESPONSE, pace),
+    }
+}
+
+fn parse<M: Message + Default>(content: &[u8], expected: &Expected, pace: &Pace) -> Result<M, ReadError> {
+    let audited = to_binary(content, expected.root, pace).map_err(|error| {
+        if matches!(error, ReadError::Stopped(_)) {
+            return error;
+        }
+        let is_opposite = || to_binary(content, expected.opposite.root, pace).is_ok();
+        match foreign_format(content).or_else(|| is_opposite().then_some(expected.opposite.noun)) {
             Some(found) => ReadError::Malformed(format!("this is {found}, not {}", expected.noun)),
             None => error,
         }
     })?;
-    M::decode(&*bytes).map_err(|error| ReadError::Malformed(error.to_string()))
+    audited.decode(pace)
 }
 
-/// The content in the binary format, with nothing in it that prost would skip.
-fn to_binary<'a>(content: &'a [u8], root: &'static MessageType) -> Result<Cow<'a, [u8]>, ReadError> {
-    if let Some(text) = source::marked_text(content) {
-        return from_text(&text, root);
-    }
-    let as_text = || from_text(&source::lenient_text(content), root);
-    // Every variable of a binary model, and the status of a response, opens with a control character.
-    match content.iter().position(|&byte| source::is_control(byte)) {
-        None => as_text(),
-        // Only a name, which opens with a line feed, can put that off for long.
-        Some(position) if position > 8 && content[0] != b'\n' => as_text(),
-        Some(0) => binary::audit(content, root),
-        Some(_) => binary::audit(content, root).or_else(|error| as_text().map_err(|_| error)),
+/// Tries the likelier of text and binary, and then the other. If both fail, the error is that of the first.
+fn to_binary<'a>(
+    content: &'a [u8],
+    root: &'static MessageType,
+    pace: &Pace,
+) -> Result<Audited<'a>, ReadError> {
+    let as_binary = || binary::audit(content.into(), root, pace);
+    let as_text = || {
+        let read = |text: Cow<str>| from_text(&text, root, pace);
+        or_else(read(source::text(content)), || {
+            source::double_byte_texts(content).map(read).find(Result::is_ok)
+        })
+    };
+    // Every variable of a binary model, and the status of a response, opens with a control character. Only a name,
+    // which opens with a line feed, can put that off for long.
+    let opens_with_name = content.starts_with(b"\n");
+    let control = content.iter().position(|&byte| source::is_control(byte));
+    let is_likely_binary = source::marked_text(head(content)).is_none()
+        && control.is_some_and(|position| opens_with_name || position < LONGEST_OPENING_FIELD);
+    if is_likely_binary {
+        // A name of 35 bytes opens with `#`, which would make a damaged model one long comment.
+        or_else(as_binary(), || as_text().ok().filter(|text| !text.bytes.is_empty()).map(Ok))
+    } else {
+        // A faulty text can be just as long as its second byte says, and so be one long name.
+        or_else(as_text(), || {
+            (!content.is_empty() && !opens_with_name || is_plain_name(content)).then(as_binary)
+        })
     }
 }
 
-fn from_text(text: &str, root: &'static MessageType) -> Result<Cow<'static, [u8]>, ReadError> {
-    // Old DOS tools end a file with Ctrl-Z.
-    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\x1a');
-    match text.trim_start().chars().next() {
-        None => Err(ReadError::Malformed("the input is empty".to_owned())),
-        Some('{' | '[') => json::to_binary(text, root).map(Cow::Owned),
-        Some(_) => text::to_binary(text, root).map(Cow::Owned),
+/// `first`, unless it found fault with the content and `second` does not.
+fn or_else<T>(
+    first: Result<T, ReadError>,
+    second: impl FnOnce() -> Option<Result<T, ReadError>>,
+) -> Result<T, ReadError> {
+    match first {
+        Err(error @ (ReadError::Malformed(_) | ReadError::Unsupported(_))) => match second() {
+            Some(outcome @ (Ok(_) | Err(ReadError::Stopped(_)))) => outcome,
+            _ => Err(error),
+        },
+        first => first,
     }
+}
+
+/// Whether the content could be a binary model of a name alone, and says nothing as text.
+fn is_plain_name(content: &[u8]) -> bool {
+    matches!(content, [b'\n', length, name @ ..] if usize::from(*length) == name.len()
+        && !name.trim_ascii().is_empty()
+        && !name.iter().any(|byte| b"{}<;".contains(byte)))
+}
+
+fn from_text(text: &str, root: &'static MessageType, pace: &Pace) -> Result<Audited<'static>, ReadError> {
+    let text = source::unmarked(text);
+    let bytes = match text.trim_start().chars().next() {
+        None => return Err(ReadError::Malformed("the input is empty".to_owned())),
+        Some('{' | '[') => json::to_binary(text, root, pace)?,
+        Some(_) => text::to_binary_within(text, root, pace)?,
+    };
+    binary::audit(Cow::Owned(bytes), root, pace)
+}
+
+fn head(content: &[u8]) -> &[u8] {
+    &content[..content.len().min(HEAD_BYTES)]
 }
 
 /// Recognises the files that get mistaken for ours. Asked only about content that failed to parse.
@@ -77,9 +137,7 @@ fn foreign_format(content: &[u8]) -> Option<&'static str> {
     if let Some((_, name)) = SIGNATURES.iter().find(|(signature, _)| content.starts_with(signature)) {
         return Some(name);
     }
-    let head = &content[..content.len().min(1 << 16)];
-    let head = source::marked_text(head).unwrap_or_else(|| source::lenient_text(head)).to_lowercase();
-    for line in head.lines() {
+    for line in source::text(head(content)).to_lowercase().split(['\n', '\r']) {
         let mut words = line.split_whitespace();
         return Some(match (words.next().unwrap_or(""), words.next().unwrap_or("")) {
             ("p", "cnf") => "a DIMACS CNF file",

@@ -1,5 +1,7 @@
 //! Why a file could not be read.
 
+use crate::limits::Limit;
+
 /// Why a model or a response could not be read. The message gives line and column where there are lines.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -10,13 +12,16 @@ pub enum ReadError {
     /// The content is empty, cut short, damaged, or something else altogether.
     #[error("{0}")]
     Malformed(String),
-    /// The content holds a field, constraint kind or enumeration value of neither layout. For a model,
-    /// this is the reason for a `MODEL_INVALID`.
+    /// The content holds a field, constraint kind or enumeration value of neither layout, or FlatZinc
+    /// that Clausal cannot solve. For a model, this is the reason for a `MODEL_INVALID`.
     #[error("{0}")]
     Unsupported(String),
     /// The content is past a limit on size, nesting or gzip expansion.
     #[error("{0}")]
     TooLarge(String),
+    /// Time or memory ran out, or the reading was cancelled.
+    #[error("{0} while reading")]
+    Stopped(#[from] Limit),
 }
 
 impl ReadError {
@@ -26,13 +31,5 @@ impl ReadError {
             *reason = format!("{place}: {reason}");
         }
         self
-    }
-}
-
-/// Quotes a piece of the input, cut to a length that suits a message.
-pub(super) fn excerpt(text: &str) -> String {
-    match text.char_indices().nth(60) {
-        Some((end, _)) => format!("{:?}...", &text[..end]),
-        None => format!("{text:?}"),
     }
 }

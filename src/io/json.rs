@@ -3,19 +3,21 @@
 use std::fmt;
 
 use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
-use serde_json::error::Category;
+use smallvec::SmallVec;
 
 use super::ReadError;
-use super::assemble::{Assembler, mismatch};
+use super::assemble::{Assembler, given_twice, mismatch};
 use super::scalar::Scalar;
 use super::schema::{Field, MessageType};
+use crate::limits::Pace;
+use crate::support::position::{json_fault, locate};
 
-pub fn to_binary(text: &str, root: &'static MessageType) -> Result<Vec<u8>, ReadError> {
-    let (parsed, assembler) = run(text, root, false);
+pub fn to_binary(text: &str, root: &'static MessageType, pace: &Pace) -> Result<Vec<u8>, ReadError> {
+    let (parsed, assembler) = run(text, Assembler::new(root, pace), false);
     // Serde tells a position only by failing. So a deferred fault is located by a second run that stops at it.
     let parsed = parsed.map_err(|(error, place)| match error {
         ReadError::Unsupported(_) => {
-            error.at(run(text, root, true).0.err().map_or(place, |(_, place)| place))
+            error.at(run(text, Assembler::new(root, pace), true).0.err().map_or(place, |(_, place)| place))
         }
         _ => error.at(place),
     });
@@ -23,37 +25,32 @@ pub fn to_binary(text: &str, root: &'static MessageType) -> Result<Vec<u8>, Read
 }
 
 /// Parses `text`. An error comes with its line and column.
-fn run(
+fn run<'a>(
     text: &str,
-    root: &'static MessageType,
+    assembler: Assembler<'a>,
     stop_early: bool,
-) -> (Result<(), (ReadError, String)>, Assembler) {
-    let mut parser = Parser { assembler: Assembler::new(root), fault: None, stop_early };
+) -> (Result<(), (ReadError, String)>, Assembler<'a>) {
+    let mut parser = Parser { assembler, fault: None, stop_early };
     let mut json = serde_json::Deserializer::from_str(text);
     let parsed = json.deserialize_map(Root(&mut parser)).and_then(|()| json.end()).map_err(|error| {
-        let message = error.to_string();
-        let reason = message.rsplit_once(" at line ").map_or(&*message, |(reason, _)| reason);
-        let fault = parser.fault.take().unwrap_or_else(|| match error.classify() {
-            Category::Eof => ReadError::Malformed("the JSON is truncated".to_owned()),
-            _ => ReadError::Malformed(format!("bad JSON: {reason}")),
-        });
-        (fault, format!("line {}, column {}", error.line(), error.column().max(1)))
+        let (offset, reason) = json_fault(text, &error);
+        (parser.fault.take().unwrap_or(ReadError::Malformed(reason)), locate(text, offset))
     });
     (parsed, parser.assembler)
 }
 
-struct Parser {
-    assembler: Assembler,
+struct Parser<'a> {
+    assembler: Assembler<'a>,
     /// Our own error, kept here while serde unwinds with a blank one.
     fault: Option<ReadError>,
     /// Whether to fail at a fault that the assembler defers.
     stop_early: bool,
 }
 
-impl Parser {
+impl<'a> Parser<'a> {
     fn step<T, E: de::Error>(
         &mut self,
-        step: impl FnOnce(&mut Assembler) -> Result<T, ReadError>,
+        step: impl FnOnce(&mut Assembler<'a>) -> Result<T, ReadError>,
     ) -> Result<T, E> {
         match step(&mut self.assembler) {
             Ok(value) if !(self.stop_early && self.assembler.has_deferred()) => Ok(value),
@@ -65,9 +62,15 @@ impl Parser {
     }
 
     fn fields<'de, A: MapAccess<'de>>(&mut self, mut map: A) -> Result<(), A::Error> {
+        // Other readers let the last of two lists win, and joining them would make another model.
+        let mut given = SmallVec::<[u32; 8]>::new();
         while let Some(field) = map.next_key_seed(Key(self))? {
             match field {
-                Some(field) => map.next_value_seed(Entry { parser: self, field, in_list: false })?,
+                Some(field) if given.contains(&field.number) => self.step(|_| Err(given_twice(field)))?,
+                Some(field) => {
+                    given.push(field.number);
+                    map.next_value_seed(Entry { parser: self, field, in_list: false })?;
+                }
                 None => drop(map.next_value::<IgnoredAny>()?),
             }
         }
@@ -75,9 +78,9 @@ impl Parser {
     }
 }
 
-struct Root<'p>(&'p mut Parser);
+struct Root<'p, 'a>(&'p mut Parser<'a>);
 
-impl<'de> Visitor<'de> for Root<'_> {
+impl<'de> Visitor<'de> for Root<'_, '_> {
     type Value = ();
 
     fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
@@ -89,9 +92,9 @@ impl<'de> Visitor<'de> for Root<'_> {
     }
 }
 
-struct Key<'p>(&'p mut Parser);
+struct Key<'p, 'a>(&'p mut Parser<'a>);
 
-impl<'de> DeserializeSeed<'de> for Key<'_> {
+impl<'de> DeserializeSeed<'de> for Key<'_, '_> {
     type Value = Option<&'static Field>;
 
     fn deserialize<D: Deserializer<'de>>(self, json: D) -> Result<Self::Value, D::Error> {
@@ -99,7 +102,7 @@ impl<'de> DeserializeSeed<'de> for Key<'_> {
     }
 }
 
-impl Visitor<'_> for Key<'_> {
+impl Visitor<'_> for Key<'_, '_> {
     type Value = Option<&'static Field>;
 
     fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
@@ -112,13 +115,13 @@ impl Visitor<'_> for Key<'_> {
 }
 
 /// The value of a field, or one element of it.
-struct Entry<'p> {
-    parser: &'p mut Parser,
+struct Entry<'p, 'a> {
+    parser: &'p mut Parser<'a>,
     field: &'static Field,
     in_list: bool,
 }
 
-impl Entry<'_> {
+impl Entry<'_, '_> {
     fn scalar<E: de::Error>(self, value: Scalar) -> Result<(), E> {
         self.parser.step(|assembler| assembler.scalar(self.field, value))
     }
@@ -128,7 +131,7 @@ impl Entry<'_> {
     }
 }
 
-impl<'de> DeserializeSeed<'de> for Entry<'_> {
+impl<'de> DeserializeSeed<'de> for Entry<'_, '_> {
     type Value = ();
 
     fn deserialize<D: Deserializer<'de>>(self, json: D) -> Result<(), D::Error> {
@@ -136,7 +139,7 @@ impl<'de> DeserializeSeed<'de> for Entry<'_> {
     }
 }
 
-impl<'de> Visitor<'de> for Entry<'_> {
+impl<'de> Visitor<'de> for Entry<'_, '_> {
     type Value = ();
 
     fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {

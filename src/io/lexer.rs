@@ -1,7 +1,7 @@
 //! Splits the protobuf text format into tokens.
 
-use super::error::excerpt;
 use super::{ReadError, source};
+use crate::support::position::excerpt;
 
 #[derive(PartialEq)]
 pub enum Token<'a> {
@@ -136,13 +136,4 @@ impl<'a> Lexer<'a> {
         (digits, self.rest) = self.rest.split_at(length);
         u32::from_str_radix(digits, radix).ok()
     }
-}
-
-/// The line and column of a byte offset, both from 1.
-pub fn locate(text: &str, offset: usize) -> String {
-    let before = &text.as_bytes()[..offset.min(text.len())];
-    let line = before.iter().filter(|&&byte| byte == b'\n').count() + 1;
-    let begins_character = |byte: &&u8| **byte & 0xc0 != 0x80;
-    let column = before.iter().rev().take_while(|&&byte| byte != b'\n').filter(begins_character).count() + 1;
-    format!("line {line}, column {column}")
 }

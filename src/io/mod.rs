@@ -1,7 +1,7 @@
 //! Models and responses as files: binary, text format and JSON.
 //!
 //! A reader tells the format, the character encoding and gzip from the content, and takes both the 2021 and
-//! the 9.15 layout. It never skips a field that it does not know.
+//! the 9.15 layout. It never skips a field that it does not know. [`Reader`] reads within limits.
 //!
 //! ```
 //! use clausal::io::{self, Format};
@@ -22,6 +22,7 @@ mod error;
 mod json;
 mod lexer;
 mod print;
+mod reader;
 mod save;
 mod scalar;
 pub(crate) mod schema;
@@ -29,15 +30,16 @@ mod source;
 pub(crate) mod text;
 pub(crate) mod wire;
 
-use std::fs::File;
 use std::io::{self, BufWriter, Read, Write};
 use std::path::Path;
 
 pub use error::ReadError;
+pub use reader::Reader;
 pub(crate) use save::write_whole;
-pub use save::{check_writable, save};
+pub use save::{check_writable, is_same_file, save};
 use schema::{CP_MODEL_PROTO, CP_SOLVER_RESPONSE, MessageType};
 
+use crate::limits::{Interrupt, Pace};
 use crate::proto::{CpModelProto, CpSolverResponse, Message};
 
 /// A way of writing a model or a response.
@@ -54,32 +56,32 @@ pub enum Format {
 
 /// Reads a model from the content of a file. Whether it makes sense is for [`validate`](crate::validate) to say.
 pub fn parse_model(content: &[u8]) -> Result<CpModelProto, ReadError> {
-    detect::parse(content, &detect::MODEL)
+    detect::model(content, &Pace::new(&Interrupt::default().with_memory_limit_mb(0)))
 }
 
 /// Reads a model from all that is left in `reader`.
 pub fn read_model(reader: impl Read) -> Result<CpModelProto, ReadError> {
-    parse_model(&source::read_all(reader)?)
+    Reader::new(reader).model()
 }
 
 /// Reads a model from a file, whatever its extension.
 pub fn load_model(path: impl AsRef<Path>) -> Result<CpModelProto, ReadError> {
-    parse_model(&source::read_file(File::open(path)?)?)
+    Reader::open(path)?.model()
 }
 
 /// Reads a response from the content of a file.
 pub fn parse_response(content: &[u8]) -> Result<CpSolverResponse, ReadError> {
-    detect::parse(content, &detect::RESPONSE)
+    detect::response(content, &Pace::new(&Interrupt::default().with_memory_limit_mb(0)))
 }
 
 /// Reads a response from all that is left in `reader`.
 pub fn read_response(reader: impl Read) -> Result<CpSolverResponse, ReadError> {
-    parse_response(&source::read_all(reader)?)
+    Reader::new(reader).response()
 }
 
 /// Reads a response from a file, whatever its extension.
 pub fn load_response(path: impl AsRef<Path>) -> Result<CpSolverResponse, ReadError> {
-    parse_response(&source::read_file(File::open(path)?)?)
+    Reader::open(path)?.response()
 }
 
 /// Writes a model. `writer` needs no buffer of its own.

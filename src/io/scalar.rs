@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::error::excerpt;
+use crate::support::position::excerpt;
 
 /// A value as a file spells it. What it means depends on the field.
 #[derive(Clone, Copy)]

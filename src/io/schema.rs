@@ -1,6 +1,11 @@
 //! The messages of `proto/` as tables, which `build.rs` fills in.
 
-use super::error::excerpt;
+use crate::support::position::excerpt;
+
+/// The newest OR-Tools whose fields `proto/` has.
+const RELEASE: &str = "9.15";
+/// Fields of OR-Tools 10, which are too close to older names to be told from misspellings.
+const NEWER_FIELDS: [&str; 4] = ["f_expr_direct", "fExprDirect", "f_expr_inverse", "fExprInverse"];
 
 pub struct MessageType {
     pub name: &'static str,
@@ -55,12 +60,20 @@ impl MessageType {
 
     /// Says that there is no field called `name`, and which was probably meant.
     pub fn lacks(&self, name: &str) -> String {
-        let hint = suggestion(name, self.fields.iter().map(|field| field.name));
+        let hint = match NEWER_FIELDS.contains(&name) {
+            true => format!("; it is from OR-Tools 10, and this release of Clausal reads up to {RELEASE}"),
+            false => suggestion(name, self.fields.iter().map(|field| field.name)),
+        };
         format!("unknown {} {}{hint}", self.member(), excerpt(name))
     }
 
+    /// Says that no field has this number.
+    pub fn lacks_number(&self, number: u32) -> String {
+        format!("unknown {} number {number}; {}", self.member(), perhaps_newer())
+    }
+
     /// What users call a field of this message.
-    pub fn member(&self) -> String {
+    fn member(&self) -> String {
         match self.name {
             "ConstraintProto" => "constraint kind or field".to_owned(),
             "SatParameters" => "parameter".to_owned(),
@@ -69,12 +82,16 @@ impl MessageType {
     }
 }
 
-/// The end of a message about the unknown word `wrong`: the closest of `known`, if any is close.
+fn perhaps_newer() -> String {
+    format!("it may be from an OR-Tools newer than {RELEASE}, which this release of Clausal cannot read")
+}
+
+/// The end of a message about the unknown word `wrong`: the closest of `known`, or that it may be newer than all.
 pub fn suggestion(wrong: &str, known: impl Iterator<Item = &'static str>) -> String {
     let wrong: String = wrong.chars().take(100).flat_map(char::to_lowercase).collect();
     known
         .map(|name| (strsim::jaro_winkler(&wrong, &name.to_lowercase()), name))
         .filter(|&(similarity, _)| similarity > 0.85)
         .max_by(|left, right| left.0.total_cmp(&right.0))
-        .map_or(String::new(), |(_, name)| format!("; did you mean {name:?}?"))
+        .map_or_else(|| format!("; {}", perhaps_newer()), |(_, name)| format!("; did you mean {name:?}?"))
 }

@@ -1,13 +1,13 @@
 //! From a stream to plain bytes and characters, within the limits on size.
 
 use std::borrow::Cow;
-use std::fs::File;
 use std::io::{ErrorKind, Read};
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, GBK, SHIFT_JIS, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use flate2::bufread::MultiGzDecoder;
 
 use super::ReadError;
+use crate::limits::{Limit, Pace};
 
 /// Protobuf's own limit on a message.
 const MAX_BYTES: u64 = 2 << 30;
@@ -16,42 +16,64 @@ const FREE_EXPANSION_BYTES: u64 = 256 << 20;
 /// Past that size, it may expand by this factor.
 const MAX_EXPANSION: u64 = 200;
 
-fn too_large() -> ReadError {
-    ReadError::TooLarge(format!("the input is larger than the limit of {} GiB", MAX_BYTES >> 30))
+const BYTES_READ_AT_ONCE: u64 = 1 << 18;
+
+pub fn check_size(bytes: u64) -> Result<(), ReadError> {
+    if bytes <= MAX_BYTES {
+        return Ok(());
+    }
+    Err(ReadError::TooLarge(format!("the input is larger than the limit of {} GiB", MAX_BYTES >> 30)))
 }
 
-pub fn read_all(reader: impl Read) -> Result<Vec<u8>, ReadError> {
+pub fn read_all(mut reader: impl Read, pace: &Pace) -> Result<Vec<u8>, ReadError> {
     let mut content = Vec::new();
-    reader.take(MAX_BYTES + 1).read_to_end(&mut content)?;
-    Ok(content)
-}
-
-pub fn read_file(file: File) -> Result<Vec<u8>, ReadError> {
-    if file.metadata()?.len() > MAX_BYTES { Err(too_large()) } else { read_all(file) }
+    loop {
+        match reader.by_ref().take(BYTES_READ_AT_ONCE).read_to_end(&mut content) {
+            Ok(0) => return Ok(content),
+            Ok(count) => pace.step(count)?,
+            Err(error) if error.kind() == ErrorKind::OutOfMemory => return Err(Limit::Memory.into()),
+            Err(error) => return Err(error.into()),
+        }
+        check_size(content.len() as u64)?;
+    }
 }
 
 /// The content without its gzip wrapping, if it has one.
-pub fn unpack(content: &[u8]) -> Result<Cow<'_, [u8]>, ReadError> {
-    if content.len() as u64 > MAX_BYTES {
-        return Err(too_large());
-    }
+pub fn unpack<'a>(content: &'a [u8], pace: &Pace) -> Result<Cow<'a, [u8]>, ReadError> {
+    check_size(content.len() as u64)?;
     if !content.starts_with(&[0x1f, 0x8b]) {
         return Ok(Cow::Borrowed(content));
     }
-    let limit = (content.len() as u64 * MAX_EXPANSION).clamp(FREE_EXPANSION_BYTES, MAX_BYTES);
-    let mut plain = Vec::new();
-    match MultiGzDecoder::new(content).take(limit + 1).read_to_end(&mut plain) {
-        Ok(length) if length as u64 <= limit => Ok(Cow::Owned(plain)),
-        Ok(_) if limit == MAX_BYTES => Err(too_large()),
-        Ok(_) => Err(ReadError::TooLarge(format!(
+    let limit = (content.len() as u64 * MAX_EXPANSION).max(FREE_EXPANSION_BYTES);
+    match read_all(MultiGzDecoder::new(content).take(limit + 1), pace) {
+        Ok(plain) if plain.len() as u64 > limit => Err(ReadError::TooLarge(format!(
             "the gzip data expands more than {MAX_EXPANSION} times, past {} MiB; unpack it first if that is meant",
             limit >> 20
         ))),
-        Err(error) if error.kind() == ErrorKind::UnexpectedEof => {
-            Err(ReadError::Malformed("the gzip data is truncated".to_owned()))
-        }
-        Err(error) => Err(ReadError::Malformed(format!("the gzip data is damaged: {error}"))),
+        Err(ReadError::Io(error)) => Err(ReadError::Malformed(match error.kind() {
+            ErrorKind::UnexpectedEof => "the gzip data is truncated".to_owned(),
+            _ => format!("the gzip data is damaged: {error}"),
+        })),
+        plain => plain.map(Cow::Owned),
     }
+}
+
+/// The content as text, in the encoding that it shows.
+pub fn text(content: &[u8]) -> Cow<'_, str> {
+    marked_text(content).unwrap_or_else(|| lenient_text(content))
+}
+
+/// The text in each code page of East Asia that fits it, where a character's second byte can be that of a backslash.
+///
+/// Read as Windows-1252, such a byte would escape what follows it. Big5 pairs its bytes as GBK does.
+pub fn double_byte_texts(content: &[u8]) -> impl Iterator<Item = Cow<'_, str>> {
+    let encodings = [SHIFT_JIS, GBK].into_iter().filter(|_| str::from_utf8(content).is_err());
+    encodings.filter_map(|encoding| encoding.decode_without_bom_handling_and_without_replacement(content))
+}
+
+/// Without the marks that editors put at either end: a byte-order mark, and the Ctrl-Z of old DOS tools.
+pub fn unmarked(text: &str) -> &str {
+    text.trim_start_matches('\u{feff}').trim_end_matches('\x1a')
 }
 
 /// The text of content that a byte-order mark, or the zero bytes of UTF-16, show to be text.

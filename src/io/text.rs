@@ -2,25 +2,32 @@
 //!
 //! Reflection libraries cannot take one name with two types, nor name the constraint around a fault.
 
-use super::ReadError;
 use super::assemble::Assembler;
-use super::lexer::{self, Lexer, Token};
+use super::lexer::{Lexer, Token};
 use super::scalar::Scalar;
 use super::schema::{Field, MessageType};
+use super::{ReadError, source};
+use crate::limits::{Interrupt, Pace};
+use crate::support::position::locate;
 
 /// Translates `text` to the binary format, with a record for every value given, zeros included.
 pub fn to_binary(text: &str, root: &'static MessageType) -> Result<Vec<u8>, ReadError> {
-    let mut parser = Parser { lexer: Lexer::new(text), assembler: Assembler::new(root), deferred_at: None };
+    to_binary_within(source::unmarked(text), root, &Pace::new(&Interrupt::default()))
+}
+
+pub fn to_binary_within(text: &str, root: &'static MessageType, pace: &Pace) -> Result<Vec<u8>, ReadError> {
+    let mut parser =
+        Parser { lexer: Lexer::new(text), assembler: Assembler::new(root, pace), deferred_at: None };
     let parsed = parser.fields(None).map_err(|error| {
         let deferred_at = parser.deferred_at.filter(|_| matches!(error, ReadError::Unsupported(_)));
-        error.at(lexer::locate(text, deferred_at.unwrap_or(parser.lexer.start)))
+        error.at(locate(text, deferred_at.unwrap_or(parser.lexer.start)))
     });
     parser.assembler.finish(parsed)
 }
 
 struct Parser<'a> {
     lexer: Lexer<'a>,
-    assembler: Assembler,
+    assembler: Assembler<'a>,
     /// Where the assembler's deferred fault lies.
     deferred_at: Option<usize>,
 }
@@ -65,6 +72,10 @@ impl<'a> Parser<'a> {
 
     fn value(&mut self, field: &'static Field, token: Token) -> Result<(), ReadError> {
         match token {
+            Token::Word("-") => match self.next()? {
+                Token::Word(word) => self.assembler.scalar(field, Scalar::Bare(&format!("-{word}"))),
+                token => Err(token.instead_of("a number after the minus sign")),
+            },
             Token::Word(word) => self.assembler.scalar(field, Scalar::Bare(word)),
             Token::Quoted(text) => self.assembler.scalar(field, Scalar::Quoted(&text)),
             Token::Symbol(opener @ ('{' | '<')) => {
@@ -82,6 +93,7 @@ impl<'a> Parser<'a> {
         let mut depth = 0usize;
         loop {
             match self.next()? {
+                Token::Word("-") => continue,
                 Token::Symbol('{' | '<' | '[') => depth += 1,
                 Token::Symbol('}' | '>' | ']') if depth > 0 => depth -= 1,
                 token @ (Token::End | Token::Symbol('}' | '>' | ']')) => {

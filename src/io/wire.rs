@@ -22,7 +22,7 @@ pub enum Damage {
 pub struct Cursor<'a>(pub &'a [u8]);
 
 impl<'a> Cursor<'a> {
-    /// The next field number and its payload. Groups and 32-bit payloads, which no message uses, count as damage.
+    /// The next field number and its payload. Groups, which OR-Tools has never used, count as damage.
     pub fn record(&mut self) -> Result<(u32, Value<'a>), Damage> {
         let key = u32::try_from(self.varint()?).map_err(|_| Damage::Garbled)?;
         let value = match key & 7 {
@@ -33,6 +33,7 @@ impl<'a> Cursor<'a> {
                 let length = usize::try_from(self.varint()?).map_err(|_| Damage::Truncated)?;
                 Value::Bytes(self.0.split_off(..length).ok_or(Damage::Truncated)?)
             }
+            5 => Value::Double(f32::from_le_bytes(self.fixed()?).into()),
             _ => return Err(Damage::Garbled),
         };
         Ok((key >> 3, value))
@@ -40,12 +41,16 @@ impl<'a> Cursor<'a> {
 
     /// The next number of a packed list.
     pub fn element(&mut self, kind: Kind) -> Result<Value<'a>, Damage> {
-        if !matches!(kind, Kind::Double) {
-            return self.varint().map(Value::Varint);
+        match kind {
+            Kind::Double => Ok(Value::Double(f64::from_le_bytes(self.fixed()?))),
+            _ => self.varint().map(Value::Varint),
         }
+    }
+
+    fn fixed<const N: usize>(&mut self) -> Result<[u8; N], Damage> {
         let (bytes, rest) = self.0.split_first_chunk().ok_or(Damage::Truncated)?;
         self.0 = rest;
-        Ok(Value::Double(f64::from_le_bytes(*bytes)))
+        Ok(*bytes)
     }
 
     fn varint(&mut self) -> Result<u64, Damage> {
@@ -65,4 +70,14 @@ impl<'a> Cursor<'a> {
 pub fn records(bytes: &[u8]) -> impl Iterator<Item = (u32, Value<'_>)> {
     let mut cursor = Cursor(bytes);
     std::iter::from_fn(move || cursor.record().ok())
+}
+
+/// The same records, each with its bytes as they stand.
+pub fn verbatim_records(bytes: &[u8]) -> impl Iterator<Item = (u32, Value<'_>, &[u8])> {
+    let mut cursor = Cursor(bytes);
+    std::iter::from_fn(move || {
+        let before = cursor.0;
+        let (number, value) = cursor.record().ok()?;
+        Some((number, value, &before[..before.len() - cursor.0.len()]))
+    })
 }

@@ -1,20 +1,30 @@
 //! Keeps a solve within its memory limit.
 //!
 //! Formulas are budgeted by estimate before they are built. What solvers learn afterwards cannot be
-//! foreseen, so the resident size is watched as well, where the system reports it.
+//! foreseen, so the size of the process is watched as well.
 
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
+
+use super::machine::{self, Usage};
 
 const BYTES_FREED_IN_NO_TIME: u64 = 300 << 20;
 const NANOSECONDS_TO_FREE_A_BYTE: u64 = 1;
 const MILLISECONDS_BETWEEN_READINGS: u64 = 10;
+/// Of the memory that the system has left. The rest is for what is allocated between two readings.
+const PERCENT_OF_RESIDENT_ROOM: u64 = 80;
+/// Of the addresses that are left, as resident memory: a growing list reserves twice what it fills.
+const PERCENT_OF_MAPPED_ROOM: u64 = 50;
+/// Of the addresses that are left, as addresses. The rest is for the next list that grows, and for the answer.
+const PERCENT_MAPPED_AT_MOST: u64 = 80;
 
 #[derive(Debug)]
 pub(crate) struct MemoryWatch {
     limit: u64,
     /// What the host program held before, which is not ours to count.
     baseline: u64,
+    mapped_at_most: u64,
+    is_out_of_addresses: AtomicBool,
     started: Instant,
     next_reading: AtomicU64,
     /// The highest reading, less the baseline.
@@ -24,10 +34,21 @@ pub(crate) struct MemoryWatch {
 }
 
 impl MemoryWatch {
+    /// The limit is capped by what the machine allows, and 0 asks for no other.
     pub fn new(limit_mb: u64) -> Self {
+        let usage = Usage::now();
+        let share = |cap: Option<u64>, used, percent| {
+            cap.map_or(u64::MAX, |cap| cap.saturating_sub(used) / 100 * percent)
+        };
+        let mapped_share = |percent| share(machine::mapped_cap(), usage.mapped, percent);
+        let asked = if limit_mb == 0 { u64::MAX } else { limit_mb.saturating_mul(1 << 20) };
         Self {
-            limit: limit_mb.saturating_mul(1 << 20),
-            baseline: resident_bytes(),
+            limit: asked
+                .min(share(machine::resident_cap(), usage.resident, PERCENT_OF_RESIDENT_ROOM))
+                .min(mapped_share(PERCENT_OF_MAPPED_ROOM)),
+            baseline: usage.resident,
+            mapped_at_most: usage.mapped.saturating_add(mapped_share(PERCENT_MAPPED_AT_MOST)),
+            is_out_of_addresses: AtomicBool::new(false),
             started: Instant::now(),
             next_reading: AtomicU64::new(MILLISECONDS_BETWEEN_READINGS),
             peak: AtomicU64::new(0),
@@ -39,13 +60,24 @@ impl MemoryWatch {
         let now = self.started.elapsed().as_millis() as u64;
         if now >= self.next_reading.load(Ordering::Relaxed) {
             self.next_reading.store(now + MILLISECONDS_BETWEEN_READINGS, Ordering::Relaxed);
-            self.peak.fetch_max(resident_bytes().saturating_sub(self.baseline), Ordering::Relaxed);
+            let usage = Usage::now();
+            self.peak.fetch_max(usage.resident.saturating_sub(self.baseline), Ordering::Relaxed);
+            self.is_out_of_addresses.fetch_or(usage.mapped > self.mapped_at_most, Ordering::Relaxed);
         }
         self.was_exceeded()
     }
 
     pub fn was_exceeded(&self) -> bool {
-        self.peak.load(Ordering::Relaxed) > self.limit
+        self.peak.load(Ordering::Relaxed) > self.limit || self.is_out_of_addresses.load(Ordering::Relaxed)
+    }
+
+    pub fn limit(&self) -> u64 {
+        self.limit
+    }
+
+    /// Bytes by which the process may still grow, by a fresh reading.
+    pub fn left(&self) -> u64 {
+        self.limit.saturating_sub(Usage::now().resident.saturating_sub(self.baseline))
     }
 
     /// How much earlier than its deadline a solve must stop, to have freed its memory soon after it.
@@ -72,12 +104,4 @@ impl MemoryWatch {
     pub fn release(&self, bytes: u64) {
         self.held.fetch_sub(bytes, Ordering::Relaxed);
     }
-}
-
-fn resident_bytes() -> u64 {
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let kilobytes = status
-        .lines()
-        .find_map(|line| line.strip_prefix("VmRSS:")?.trim().strip_suffix("kB")?.trim().parse().ok());
-    kilobytes.unwrap_or(0u64) << 10
 }

@@ -4,4 +4,5 @@ pub(crate) mod arithmetic;
 pub(crate) mod columns;
 pub(crate) mod graph;
 pub(crate) mod partition;
+pub(crate) mod position;
 pub(crate) mod process;

@@ -91,6 +91,7 @@ fn spellings_change_nothing() {
     let expected = CpModelProto { variables: vec![variable], ..Default::default() };
     for text in [
         r#"variables { name: "é😀" domain: -8 domain: 1000 }"#,
+        r#"variables { name: "é😀" domain: [- 8, 1000] }"#,
         r#"variables: < name: '\303' "\xa9\U0001F600"; domain: [-010, 0x3e8,] >, # the end"#,
         r#"variables: [{ name: "\u00e9\ud83d\ude00", domain: ["-8", "1000"] }] assumptions: []"#,
         r#"{"variables": [{"name": "\u00e9😀", "domain": [-8.0, "1e3"]}], "solutionHint": null}"#,
@@ -121,6 +122,34 @@ fn a_stray_byte_spoils_no_other_character() {
 fn binary_names_may_be_in_a_legacy_code_page() {
     let read = parse_model(b"\x12\x07\x0a\x01\xe9\x12\x02\x00\x05").unwrap();
     assert_eq!(read, model(r#"variables { name: "é" domain: [0, 5] }"#));
+}
+
+#[test]
+fn a_second_byte_that_is_a_backslash_escapes_nothing() {
+    let expected = model(r#"variables { name: "予定表" domain: [0, 5] }"#);
+    for format in [Format::Text, Format::Json] {
+        let text = String::from_utf8(written(&expected, format)).unwrap();
+        assert_eq!(parse_model(&encoding_rs::SHIFT_JIS.encode(&text).0).unwrap(), expected);
+        let in_big5 = parse_model(&encoding_rs::BIG5.encode(&text.replace("予定表", "成功")).0).unwrap();
+        assert_eq!(in_big5.variables[0].domain, [0, 5]);
+    }
+}
+
+#[test]
+fn binary_may_look_like_text() {
+    assert_eq!(parse_model(b"\n\tmy model!").unwrap().name, "my model!");
+    // CP-SAT leaves out the status `UNKNOWN`, so the times come first.
+    let mut random = fastrand::Rng::with_seed(1);
+    for wall_time in std::iter::repeat_with(|| random.f64()).take(2000).chain([2.0, 1.0 + 2f64.powi(-31)]) {
+        let response = CpSolverResponse { wall_time, user_time: wall_time, ..Default::default() };
+        assert_eq!(parse_response(&prost::Message::encode_to_vec(&response)).unwrap(), response);
+    }
+}
+
+#[test]
+fn parameters_may_follow_a_byte_order_mark() {
+    let parameters: clausal::Parameters = "\u{feff}max_memory_in_mb: 7".parse().unwrap();
+    assert_eq!(parameters.memory_limit_mb(), Some(7));
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Models and responses as files.
 
 mod formats;
+mod limits;
 mod mutation;
 mod refusals;
 

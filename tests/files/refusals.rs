@@ -4,6 +4,9 @@ use clausal::io::{Format, ReadError, load_model, parse_model, parse_response};
 
 use crate::{EVERY_KIND, gzip, model, written};
 
+const PERHAPS_NEWER: &str =
+    "; it may be from an OR-Tools newer than 9.15, which this release of Clausal cannot read";
+
 #[track_caller]
 fn assert_malformed(content: impl AsRef<[u8]>, expected: &str) {
     match parse_model(content.as_ref()) {
@@ -15,7 +18,7 @@ fn assert_malformed(content: impl AsRef<[u8]>, expected: &str) {
 #[track_caller]
 fn unsupported(content: impl AsRef<[u8]>) -> String {
     match parse_model(content.as_ref()) {
-        Err(ReadError::Unsupported(message)) => message,
+        Err(ReadError::Unsupported(message)) => message.replace(PERHAPS_NEWER, "; newer?"),
         other => panic!("{other:?}"),
     }
 }
@@ -85,20 +88,64 @@ fn unknown_fields_name_their_constraint_even_when_the_name_comes_later() {
     );
     assert_eq!(
         unsupported("{\"variables\": [{\"step\": [2],\n\"name\": \"x\"}]}"),
-        r#"variable 0 "x": line 1, column 22: unknown IntegerVariableProto field "step""#
+        r#"variable 0 "x": line 1, column 22: unknown IntegerVariableProto field "step"; newer?"#
     );
     assert_eq!(
         unsupported(b"\x1a\x00\x1a\x05\x4a\x00\x0a\x01m"),
-        r#"constraint 1 "m": unknown constraint kind or field number 9"#
+        r#"constraint 1 "m": unknown constraint kind or field number 9; newer?"#
     );
     assert_eq!(
         unsupported(b"\x1a\x04\x62\x02\x20\x01"),
-        "constraint 0: unknown LinearConstraintProto field number 4"
+        "constraint 0: unknown LinearConstraintProto field number 4; newer?"
     );
-    assert_eq!(unsupported(b"\x1a\x00\x50\x01"), "byte 2: unknown CpModelProto field number 10");
+    assert_eq!(unsupported(b"\x1a\x00\x50\x01"), "byte 2: unknown CpModelProto field number 10; newer?");
     assert!(
         unsupported("search_strategy { domain_reduction_strategy: BEST }").starts_with("search_strategy 0: ")
     );
+}
+
+#[test]
+fn a_field_of_a_newer_schema_is_called_that() {
+    for content in [
+        "constraints { inverse { f_expr_direct { vars: 0 coeffs: 1 } } }",
+        r#"{"constraints": [{"inverse": {"fExprInverse": []}}]}"#,
+    ] {
+        assert!(
+            unsupported(content).ends_with("from OR-Tools 10, and this release of Clausal reads up to 9.15")
+        );
+    }
+    for content in [
+        &b"\x1a\x05\x92\x01\x02\x1a\x00"[..],
+        // A field of the type `float`, which no message has yet.
+        b"\x1a\x00\x12\x05\x1d\x00\x00\x80\x3f",
+        b"constraints { knapsack { weight: - 2 } }",
+        b"search_strategy { variable_selection_strategy: BY_WEIGHT }",
+    ] {
+        assert!(unsupported(content).ends_with("; newer?"));
+    }
+    assert!(parse_response(b"\x08\x04\xf8\x03\x01").unwrap_err().to_string().ends_with(PERHAPS_NEWER));
+}
+
+#[test]
+fn a_faulty_file_does_not_pass_as_the_other_format() {
+    // Binary with a field that is unknown, and as text one comment.
+    assert!(unsupported([b"\n#", &[b'n'; 35][..], b"\x50\x01"].concat()).contains("number 10"));
+    // Text with a misspelling, and as binary one name.
+    assert!(unsupported(format!("\n {:32}", "variables { domian: 1 }")).contains("domian"));
+}
+
+#[test]
+fn a_repeated_json_key_is_refused() {
+    assert_malformed(r#"{"variables": [{"domain": [0, 5], "domain": [7, 9]}]}"#, "domain is given twice");
+    assert_malformed(r#"{"search_strategy": [], "searchStrategy": []}"#, "search_strategy is given twice");
+}
+
+#[test]
+fn every_kind_of_line_end_counts_once() {
+    for end in ["\n", "\r\n", "\r"] {
+        assert_malformed(format!("name: 'a'{end}{end}assumptions: x"), "line 3, column 14");
+        assert_malformed(format!("{{{end}{end}\"name\": \"é\" x"), "line 3, column 13");
+    }
 }
 
 #[test]

@@ -4,6 +4,7 @@ use std::io::Read;
 
 use super::lines::{Lines, literal, number};
 use crate::cnf::Lit;
+use crate::support::position::excerpt;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Verdict {
@@ -51,9 +52,7 @@ impl Answer {
                 ("s", "UNKNOWN" | "INDETERMINATE") | ("c", "UNKNOWN") | ("INDET" | "INDETERMINATE", "") => {
                     verdict = verdict.or(Some(Verdict::Unknown));
                 }
-                ("s", _) => {
-                    return Err(format!("{:?} is no status", rest.chars().take(30).collect::<String>()));
-                }
+                ("s", _) => return Err(format!("{} is no status", excerpt(rest))),
                 ("SAT", "") => {
                     claim(Verdict::Satisfiable)?;
                     is_result_file = true;

@@ -1,5 +1,7 @@
 //! The meaning of each kind of constraint, except those about time.
 
+use itertools::Itertools;
+
 use crate::model::{Automaton, Circuit, Element, Expr, Function, Int, Kind, Literal, Operator, Table};
 
 /// `Err` says in what way a constraint fails.
@@ -74,8 +76,8 @@ impl Solution<'_> {
     fn all_different(self, exprs: &[Expr]) -> Verdict {
         let mut values = self.values(exprs);
         values.sort_unstable();
-        for pair in values.windows(2) {
-            ensure!(pair[0] != pair[1], "the value {} is taken twice", pair[0]);
+        for (value, next) in values.iter().tuple_windows() {
+            ensure!(value != next, "the value {value} is taken twice");
         }
         Ok(())
     }

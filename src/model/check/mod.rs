@@ -8,6 +8,7 @@ use std::fmt;
 
 pub use self::response::check_response;
 use super::{InvalidModel, Model, Problem};
+use crate::limits::{Interrupt, Limit};
 use crate::proto::CpModelProto;
 
 /// What a solution or a response gets wrong. The message names the place by index and name.
@@ -55,6 +56,16 @@ pub enum CheckError {
     /// The model is valid, and what was checked against it is wrong.
     #[error(transparent)]
     Violation(#[from] Violation),
+    /// A limit came before the verdict.
+    #[error("{0} while checking")]
+    Stopped(#[from] Limit),
+}
+
+impl CpModelProto {
+    /// Like [`validate`](crate::validate), but gives up when `interrupt` is raised.
+    pub fn validate_within(&self, interrupt: &Interrupt) -> Result<(), CheckError> {
+        Problem::within(self, interrupt)?.map(drop).map_err(CheckError::InvalidModel)
+    }
 }
 
 /// Checks that `values`, one per variable, satisfy the model's domains, constraints and assumptions.

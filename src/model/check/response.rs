@@ -3,15 +3,27 @@
 use rustc_hash::FxHashSet;
 
 use super::{CheckError, Place, Violation};
+use crate::limits::{Interrupt, Pace};
 use crate::model::Problem;
-use crate::proto::{CpModelProto, CpSolverResponse, CpSolverStatus};
+use crate::proto::{CpModelProto, CpSolverResponse, CpSolverStatus, Message};
 
 /// Checks a response from any solver against its model.
 ///
 /// Every solution must pass [`check`](crate::check), the objective value must be the solution's, the bound must
 /// not exclude it, and a core may hold only assumptions. Claims of optimality and infeasibility are not checked.
 pub fn check_response(model: &CpModelProto, response: &CpSolverResponse) -> Result<(), CheckError> {
-    let problem = Problem::new(model).map_err(CheckError::InvalidModel)?;
+    check(model, response, &Interrupt::default())
+}
+
+impl CpSolverResponse {
+    /// Like [`check_response`], but gives up when `interrupt` is raised.
+    pub fn check_within(&self, model: &CpModelProto, interrupt: &Interrupt) -> Result<(), CheckError> {
+        check(model, self, interrupt)
+    }
+}
+
+fn check(model: &CpModelProto, response: &CpSolverResponse, interrupt: &Interrupt) -> Result<(), CheckError> {
+    let problem = Problem::within(model, interrupt)?.map_err(CheckError::InvalidModel)?;
     let fault = |field: &str, reason: String| Err(Violation::new(Place::Elsewhere, field, reason).into());
 
     let has_solution = match CpSolverStatus::try_from(response.status) {
@@ -25,7 +37,9 @@ pub fn check_response(model: &CpModelProto, response: &CpSolverResponse) -> Resu
     if has_solution || !response.solution.is_empty() {
         problem.check(&response.solution)?;
     }
+    let (pace, work) = (Pace::new(interrupt), model.encoded_len());
     for (index, solution) in response.additional_solutions.iter().enumerate() {
+        pace.step(work)?;
         problem.check(&solution.values).map_err(|violation| Violation {
             description: format!("additional solution {index}: {}", violation.description),
             ..violation

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use itertools::Itertools;
+
 use super::constraint::{Solution, Verdict};
 use crate::model::{Cumulative, Int, Interval, Rectangle, Reservoir};
 
@@ -31,7 +33,7 @@ impl Solution<'_> {
     pub fn no_overlap(self, intervals: &[Interval]) -> Verdict {
         let mut spans: Vec<_> = intervals.iter().filter_map(|interval| self.span(interval)).collect();
         spans.sort_unstable();
-        for (&(start, end), &(next_start, next_end)) in spans.iter().zip(spans.iter().skip(1)) {
+        for (&(start, end), &(next_start, next_end)) in spans.iter().tuple_windows() {
             ensure!(end <= next_start, "the intervals {start}..{end} and {next_start}..{next_end} overlap");
         }
         Ok(())

@@ -1,5 +1,7 @@
 //! Automaton, circuit and routes, whose states and nodes are renumbered from 0.
 
+use itertools::{Itertools, izip};
+
 use super::scope::Scope;
 use super::{Lowered, same_length};
 use crate::model::{Arc, Automaton, Circuit, Kind, Transition};
@@ -10,10 +12,7 @@ struct Numbering<T>(Vec<T>);
 
 impl<T: Ord + Copy> Numbering<T> {
     fn new(lists: &[&[T]]) -> Self {
-        let mut names = lists.concat();
-        names.sort_unstable();
-        names.dedup();
-        Self(names)
+        Self(lists.concat().into_iter().sorted_unstable().dedup().collect())
     }
 
     fn number(&self, name: T) -> usize {
@@ -31,17 +30,16 @@ impl Scope<'_> {
             ensure!(label != i64::MIN && label != i64::MAX, "the label {label} is at the limit of 64 bits");
         }
         let states = Numbering::new(&[tails, heads, &proto.final_states, &[proto.starting_state]]);
-        let mut transitions: Vec<_> = (tails.iter().zip(heads).zip(labels))
-            .map(|((&tail, &head), &label)| Transition {
+        let mut transitions: Vec<_> = izip!(tails, heads, labels)
+            .map(|(&tail, &head, &label)| Transition {
                 tail: states.number(tail),
                 label,
                 head: states.number(head),
             })
             .collect();
         transitions.sort_unstable();
-        for pair in transitions.windows(2) {
-            let Transition { tail, label, .. } = pair[0];
-            let is_repeat = (tail, label) == (pair[1].tail, pair[1].label);
+        for (&Transition { tail, label, .. }, next) in transitions.iter().tuple_windows() {
+            let is_repeat = (tail, label) == (next.tail, next.label);
             ensure!(!is_repeat, "state {} has two transitions on the label {label}", states.0[tail]);
         }
         let finals = Numbering::new(&[&proto.final_states]).0;
@@ -80,7 +78,7 @@ impl Scope<'_> {
         let nodes = Numbering::new(&[tails, heads]);
         let mut has_loop = vec![false; nodes.0.len()];
         let mut arcs = Vec::with_capacity(tails.len());
-        for ((&tail, &head), &literal) in tails.iter().zip(heads).zip(literals) {
+        for (&tail, &head, &literal) in izip!(tails, heads, literals) {
             let arc =
                 Arc { tail: nodes.number(tail), head: nodes.number(head), literal: self.literal(literal)? };
             let is_second_loop = tail == head && std::mem::replace(&mut has_loop[arc.tail], true);

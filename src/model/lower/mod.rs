@@ -14,8 +14,9 @@ mod selection;
 use self::schedule::Intervals;
 use self::scope::{Scope, variable_domain};
 use super::place::Names;
-use super::{Model, Problem};
-use crate::proto::CpModelProto;
+use super::{Constraint, Domain, Model, Problem};
+use crate::limits::{Interrupt, Limit, Pace};
+use crate::proto::{CpModelProto, Message};
 
 /// Why a model is invalid. The message names the variable or constraint at fault by index and name.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -25,12 +26,21 @@ pub struct InvalidModel {
     reason: String,
 }
 
+/// Why lowering gave no problem.
+#[derive(Debug, thiserror::Error)]
+enum Unlowered {
+    #[error(transparent)]
+    Invalid(#[from] InvalidModel),
+    #[error(transparent)]
+    Stopped(#[from] Limit),
+}
+
 /// A lowered value, or the reason why there is none. The caller knows the place.
 type Lowered<T> = Result<T, String>;
 
 /// Adds the place to a reason, describing it only when there is an error.
-fn at<T>(lowered: Lowered<T>, place: impl FnOnce() -> String) -> Result<T, InvalidModel> {
-    lowered.map_err(|reason| InvalidModel { place: place(), reason })
+fn at<T>(lowered: Lowered<T>, place: impl FnOnce() -> String) -> Result<T, Unlowered> {
+    lowered.map_err(|reason| InvalidModel { place: place(), reason }.into())
 }
 
 /// Like collecting into a `Result`, but allocates once.
@@ -67,15 +77,34 @@ pub fn validate(model: &CpModelProto) -> Result<(), InvalidModel> {
 
 impl Problem {
     pub fn new(proto: &CpModelProto) -> Result<Self, InvalidModel> {
+        Self::within(proto, &Interrupt::default()).expect("the default interrupt is never raised")
+    }
+
+    /// The outer error is the limit that came before a verdict on the model.
+    pub fn within(proto: &CpModelProto, interrupt: &Interrupt) -> Result<Result<Self, InvalidModel>, Limit> {
+        match Self::lower(proto, &Pace::new(interrupt)) {
+            Ok(problem) => Ok(Ok(problem)),
+            Err(Unlowered::Invalid(invalid)) => Ok(Err(invalid)),
+            Err(Unlowered::Stopped(limit)) => Err(limit),
+        }
+    }
+
+    fn lower(proto: &CpModelProto, pace: &Pace) -> Result<Self, Unlowered> {
+        pace.afford::<Domain>(proto.variables.len())?;
+        pace.afford::<Constraint>(proto.constraints.len())?;
         let names = Names::new(proto);
         let domains = lower_each(proto.variables.iter().enumerate(), |(index, variable)| {
+            pace.step(variable.domain.len())?;
             at(variable_domain(&variable.domain), || names.variable(index))
         })?;
         let scope = Scope { domains: &domains, names: &names };
 
-        let mut intervals = Intervals::new(scope, &proto.constraints)?;
+        let mut intervals = Intervals::new(scope, &proto.constraints, pace)?;
         let mut constraints = lower_each(proto.constraints.iter().enumerate(), |(index, constraint)| {
-            at(scope.constraint(index, constraint, &mut intervals), || names.constraint(index))
+            let copied_before = intervals.copied_literals;
+            let lowered = scope.constraint(index, constraint, &mut intervals);
+            pace.step(1 + constraint.encoded_len() + intervals.copied_literals - copied_before)?;
+            at(lowered, || names.constraint(index))
         })?;
         let scale = at(scope.objective(proto), || "the objective".into())?;
         let objective = scale.as_ref().map(|scale| scale.inner().clone());

@@ -3,7 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::scope::{MAX_MAGNITUDE, Scope};
-use super::{InvalidModel, Lowered, at, lower_each, same_length};
+use super::{Lowered, Unlowered, at, lower_each, same_length};
+use crate::limits::Pace;
 use crate::model::{Cumulative, Event, Expr, Int, Interval, Kind, Rectangle, Reservoir, Task};
 use crate::proto::constraint_proto::Constraint as Proto;
 use crate::proto::{
@@ -17,14 +18,15 @@ const MAX_COPIED_LITERALS: usize = 1 << 26;
 /// The model's intervals by constraint index. They are lowered first, as one may follow its use.
 pub(super) struct Intervals {
     by_index: FxHashMap<i32, Interval>,
-    copied_literals: usize,
+    pub copied_literals: usize,
 }
 
 impl Intervals {
-    pub fn new(scope: Scope, constraints: &[ConstraintProto]) -> Result<Self, InvalidModel> {
+    pub fn new(scope: Scope, constraints: &[ConstraintProto], pace: &Pace) -> Result<Self, Unlowered> {
         let mut by_index = FxHashMap::default();
         for (index, constraint) in constraints.iter().enumerate() {
             if let Some(Proto::Interval(interval)) = &constraint.constraint {
+                pace.step(size_of::<Interval>() + constraint.enforcement_literal.len())?;
                 let interval = scope.interval(interval, &constraint.enforcement_literal);
                 by_index.insert(index as i32, at(interval, || scope.names.constraint(index))?);
             }

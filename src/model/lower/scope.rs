@@ -1,5 +1,7 @@
 //! Domains, references and expressions: the parts that every constraint is made of.
 
+use itertools::Itertools;
+
 use super::{Lowered, lower_each, same_length};
 use crate::model::place::Names;
 use crate::model::{Condition, Domain, Expr, Int, Literal, Var};
@@ -15,7 +17,7 @@ pub(super) fn domain(bounds: &[i64]) -> Lowered<Domain> {
     for range in ranges {
         ensure!(range[0] <= range[1], "the domain's range {range:?} is reversed");
     }
-    for (earlier, later) in ranges.iter().zip(ranges.iter().skip(1)) {
+    for (earlier, later) in ranges.iter().tuple_windows() {
         ensure!(
             Int::from(earlier[1]) + 1 < Int::from(later[0]),
             "the domain's ranges {earlier:?} and {later:?} must be in order, with a gap between them"
