@@ -55,7 +55,8 @@ def main() -> None:
     # Python puts a script's folder where `-m` has put the current one, unless it was told to put neither.
     if not sys.flags.isolated and not getattr(sys.flags, "safe_path", False):
         sys.path[0] = str(Path(program).resolve().parent)
-    runpy.run_path(program, run_name="__main__")
+    # As under Python, `__file__` must survive a change of folder.
+    runpy.run_path(os.path.abspath(program), run_name="__main__")
 
 
 if __name__ == "__main__":

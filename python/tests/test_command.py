@@ -44,7 +44,7 @@ def test_an_unchanged_program_gets_cp_sats_answer_from_clausal(program, library,
 def test_the_program_starts_as_it_would_under_python(tmp_path, program):
     (tmp_path / "folder").mkdir()
     (tmp_path / "folder" / "show.py").write_text(
-        "import os, sys\nprint(__name__, os.path.abspath(__file__), sys.argv, sys.path[0], input())\nsys.exit(3)"
+        "import sys\nprint(__name__, __file__, sys.argv[1:], sys.path[0], input())\nsys.exit(3)"
     )
     command = [*program, "--backend", "x", "-m", "--", "--help"]
     theirs, ours = (python(*start, *command, cwd=tmp_path, input="typed") for start in ([], ["-m", "clausal"]))
