@@ -8,6 +8,7 @@ pub mod compare;
 mod decode;
 mod encode;
 pub mod export;
+pub mod flatzinc;
 pub mod io;
 mod limits;
 mod local;

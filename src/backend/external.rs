@@ -10,7 +10,7 @@ use std::time::Duration;
 use super::{Backend, BackendError, BackendFactory, Budget, Interrupt, Lit, Outcome, Setup};
 use crate::cnf::Formula;
 use crate::io::dimacs::{Answer, Verdict, Writer};
-use crate::support::process;
+use crate::support::process::Running;
 
 const FORMULA: &str = "{}";
 const RESULT: &str = "{out}";
@@ -111,7 +111,8 @@ impl Instance {
         let (formula, result) = (folder.path().join("formula.cnf"), folder.path().join("result"));
         self.write(&formula, assumptions, interrupt).map_err(unwritten)?;
 
-        let finished = process::run(&mut self.solver.command(&formula, &result), interrupt, GRACE);
+        let running = Running::start(&mut self.solver.command(&formula, &result));
+        let finished = running.and_then(|running| running.finish(interrupt, GRACE));
         let Some(finished) = finished.map_err(|error| format!("could not be run: {error}"))? else {
             return Ok(Outcome::Unknown);
         };

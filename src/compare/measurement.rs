@@ -38,11 +38,14 @@ pub struct Measurement {
 }
 
 /// The work of `clausal measure`, the process behind a cell: solves, and returns the line to print.
+///
+/// It first prints an empty line, from which the comparison counts the run's time.
 #[doc(hidden)]
 pub fn measure(model: &CpModelProto, mut solver: Solver) -> Result<String, InvalidModel> {
+    let objective = Problem::new(model)?.model.objective;
+    println!();
     let response = solver.solve(model);
     let (memory, statistics, status) = (peak_memory(), solver.statistics(), response.status());
-    let objective = Problem::new(model)?.model.objective;
     let has_solution = matches!(status, CpSolverStatus::Optimal | CpSolverStatus::Feasible);
     let has_bound = objective.is_some() && status != CpSolverStatus::Infeasible;
     let inner = objective.filter(|_| has_solution).map(|objective| objective.value_in(&response.solution));

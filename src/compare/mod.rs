@@ -23,9 +23,10 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use clap::ValueEnum;
+use itertools::Itertools;
 
 pub use self::measurement::{Measurement, measure};
 pub use self::report::{Cell, Report, Score};
@@ -33,28 +34,35 @@ use crate::backend::{BackendError, BackendFactory, External};
 use crate::encode::IntegerEncoding;
 use crate::limits::{CancelHandle, Interrupt};
 use crate::options::Search;
-use crate::support::process;
+use crate::support::process::{self, LAUNCHER_GRACE, Running};
 
 /// How far past its time limit a run is stopped, and how long it then has to clean up.
 const OVERTIME: Duration = Duration::from_secs(2);
+/// Reading is not charged to a run. The largest file takes a few minutes, so one that takes longer has stalled.
+const LONGEST_READING: Duration = Duration::from_secs(600);
 
 /// One way to solve: a backend, and perhaps a forced encoding or search.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Contender {
     name: String,
     arguments: Vec<String>,
+    has_launcher: bool,
 }
 
 impl Contender {
     /// A backend that `clausal solve --backend` knows.
     pub fn backend(name: &str) -> Self {
-        Self { name: name.to_owned(), arguments: vec![format!("--backend={name}")] }
+        Self { name: name.to_owned(), arguments: vec![format!("--backend={name}")], has_launcher: false }
     }
 
     /// A solver's command line, as [`External::new`] takes it.
     pub fn external(command_line: &str) -> Result<Self, BackendError> {
-        let name = format!("external {}", External::new(command_line)?.name());
-        Ok(Self { name, arguments: vec![format!("--external={command_line}")] })
+        let solver = External::new(command_line)?;
+        Ok(Self {
+            name: format!("external {}", solver.name()),
+            arguments: vec![format!("--external={command_line}")],
+            has_launcher: process::is_launcher(solver.name()),
+        })
     }
 
     /// Forces an integer encoding.
@@ -176,12 +184,14 @@ impl Comparison {
         let mut command = Command::new(&self.program);
         command.arg("measure").arg(format!("--time-limit={}", self.time_limit.as_secs_f64()));
         command.args(&self.arguments).args(&contender.arguments).arg("--").arg(model);
-        let deadline = Instant::now().checked_add(self.time_limit.saturating_add(OVERTIME));
-        let interrupt = deadline.into_iter().fold(Interrupt::default(), Interrupt::with_deadline);
-        let Some(mut finished) =
-            process::run(&mut command, &interrupt.with_handle(self.handle.clone()), OVERTIME)?
-        else {
-            return Ok(Err("it overran the time limit and was stopped".into()));
+        let (mut run, cancel) =
+            (Running::start(&mut command)?, Interrupt::default().with_handle(self.handle.clone()));
+        let has_read = run.wait_for_output(&cancel.clone().with_time_limit(LONGEST_READING))?;
+        let overtime = OVERTIME + if contender.has_launcher { LAUNCHER_GRACE } else { Duration::ZERO };
+        let allowed = if has_read { self.time_limit.saturating_add(overtime) } else { Duration::ZERO };
+        let Some(mut finished) = run.finish(&cancel.with_time_limit(allowed), overtime)? else {
+            let reason = if has_read { "it overran the time limit" } else { "it stalled while reading" };
+            return Ok(Err(format!("{reason} and was stopped")));
         };
         let mut line = String::new();
         let is_sound = finished.output.read_to_string(&mut line).is_ok() && finished.status.success();
@@ -196,19 +206,28 @@ fn labels(models: &[PathBuf]) -> Vec<String> {
         let name = name.strip_suffix(".gz").unwrap_or(&name);
         name.rsplit_once('.').map_or(name, |(stem, _)| stem).to_owned()
     };
-    let are_distinct = models.iter().map(stem).collect::<rustc_hash::FxHashSet<_>>().len() == models.len();
+    let are_distinct = models.iter().map(stem).all_unique();
     let label = |path: &PathBuf| if are_distinct { stem(path) } else { path.display().to_string() };
-    models.iter().map(|path| label(path).replace(char::is_control, "?")).collect()
+    models.iter().map(|path| printable(&label(path))).collect()
 }
 
 fn distinct_names(contenders: &[Contender]) -> Vec<String> {
-    let name = |(index, contender): (usize, &Contender)| match contenders[..index]
+    let names = contenders.iter().map(|contender| printable(&contender.name)).collect_vec();
+    let distinct = |(index, name): (usize, &String)| match names[..index]
         .iter()
-        .filter(|earlier| earlier.name == contender.name)
+        .filter(|&earlier| earlier == name)
         .count()
     {
-        0 => contender.name.clone(),
-        namesakes => format!("{} ({})", contender.name, namesakes + 1),
+        0 => name.clone(),
+        namesakes => format!("{name} ({})", namesakes + 1),
     };
-    contenders.iter().enumerate().map(name).collect()
+    names.iter().enumerate().map(distinct).collect()
+}
+
+/// Without the characters that command a terminal, or that XML forbids.
+fn printable(name: &str) -> String {
+    name.replace(
+        |character: char| character.is_control() || matches!(character, '\u{fffe}' | '\u{ffff}'),
+        "?",
+    )
 }

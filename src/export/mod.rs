@@ -78,12 +78,13 @@ pub struct Exporter {
     options: Options,
     objective_bound: Option<f64>,
     handle: CancelHandle,
+    limits: Option<Interrupt>,
 }
 
 impl Exporter {
     /// An exporter with no objective bound.
     pub fn new(options: Options) -> Self {
-        Self { options, objective_bound: None, handle: CancelHandle::new() }
+        Self { options, objective_bound: None, handle: CancelHandle::new(), limits: None }
     }
 
     /// Makes [`encode`](Self::encode) keep only the solutions whose objective is at least as good as `bound`.
@@ -97,6 +98,13 @@ impl Exporter {
     #[must_use]
     pub fn cancel_handle(mut self, handle: CancelHandle) -> Self {
         self.handle = handle;
+        self
+    }
+
+    /// Holds the encoding and the proving to `limits`, in place of the options' time and memory limits.
+    #[must_use]
+    pub fn within(mut self, limits: &Interrupt) -> Self {
+        self.limits = Some(limits.clone());
         self
     }
 
@@ -118,10 +126,10 @@ impl Exporter {
     }
 
     fn interrupt(&self) -> Interrupt {
-        Interrupt::default()
-            .with_handle(self.handle.clone())
-            .with_time_limit(self.options.time_limit)
-            .with_memory_limit_mb(self.options.memory_limit_mb)
+        let Options { time_limit, memory_limit_mb, .. } = self.options;
+        let of_options =
+            || Interrupt::default().with_time_limit(time_limit).with_memory_limit_mb(memory_limit_mb);
+        self.limits.clone().unwrap_or_else(of_options).with_handle(self.handle.clone())
     }
 
     fn compile(

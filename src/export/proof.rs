@@ -28,6 +28,11 @@ pub struct Proof {
     pub is_trivial: bool,
 }
 
+impl Proof {
+    /// What the formula and the refutation are called in their folder.
+    pub const FILE_NAMES: [&str; 2] = ["formula.cnf", "proof.drat"];
+}
+
 impl Exporter {
     /// Proves an `INFEASIBLE` response, or that nothing is better than an `OPTIMAL` one, by solving the complete
     /// formula once more. Writes `formula.cnf` and `proof.drat` in `folder`, which is created if need be.
@@ -90,7 +95,7 @@ impl Exporter {
 
     fn refute(&self, export: &Export, budget: &Budget, folder: &Path) -> Result<Proof, ExportError> {
         let (backend, refute) = prover(self.options.backend.as_ref().map(|factory| factory.name()));
-        let (formula, refutation) = (folder.join("formula.cnf"), folder.join("proof.drat"));
+        let [formula, refutation] = Proof::FILE_NAMES.map(|name| folder.join(name));
         let mut failure = None;
         let written = crate::io::write_whole(&refutation, |mut file| {
             // The formula is saved first, so that a new refutation never lies beside an old formula.

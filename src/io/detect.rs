@@ -6,6 +6,7 @@ use super::binary::{self, Audited};
 use super::error::ReadError;
 use super::schema::{CP_MODEL_PROTO, CP_SOLVER_RESPONSE, MessageType};
 use super::{json, source, text};
+use crate::flatzinc::{self, FlatZinc};
 use crate::limits::Pace;
 use crate::proto::{CpModelProto, CpSolverResponse, Message};
 
@@ -26,14 +27,35 @@ static MODEL: Expected = Expected { noun: "a CP-SAT model", root: &CP_MODEL_PROT
 static RESPONSE: Expected =
     Expected { noun: "a CP-SAT response", root: &CP_SOLVER_RESPONSE, opposite: &MODEL };
 
-pub fn model(content: &[u8], pace: &Pace) -> Result<CpModelProto, ReadError> {
+/// The model, and any warning about it.
+pub fn model(content: &[u8], pace: &Pace) -> Result<(CpModelProto, Option<String>), ReadError> {
     let plain = source::unpack(content, pace)?;
     // The empty model is zero bytes. A bare empty file is far more likely a failed export, but a gzip
     // trailer shows that the writer finished.
     if plain.is_empty() && !content.is_empty() {
-        return Ok(CpModelProto::default());
+        return Ok(Default::default());
     }
-    parse(&plain, &MODEL, pace)
+    let Some(text) = flatzinc_text(&plain) else { return Ok((parse(&plain, &MODEL, pace)?, None)) };
+    let mut instance = flatzinc::read(source::unmarked(&text), pace)?;
+    let warning = instance.warning.take();
+    Ok((instance.into_model(), warning))
+}
+
+pub fn flatzinc(content: &[u8], pace: &Pace) -> Result<FlatZinc, ReadError> {
+    let plain = source::unpack(content, pace)?;
+    if flatzinc_text(&plain).is_none() {
+        let is_model = || to_binary(&plain, MODEL.root, pace).is_ok();
+        if let Some(found) = foreign_format(&plain).or_else(|| is_model().then_some(MODEL.noun)) {
+            return Err(ReadError::Malformed(format!("this is {found}, not FlatZinc")));
+        }
+    }
+    Ok(flatzinc::read(source::unmarked(&source::text(&plain)), pace)?)
+}
+
+fn flatzinc_text(content: &[u8]) -> Option<Cow<'_, str>> {
+    let is_text = !source::unmarked(&source::text(head(content))).bytes().any(source::is_control);
+    let text = (is_text && !is_plain_name(content)).then(|| source::text(content));
+    text.filter(|text| flatzinc::is_flatzinc(source::unmarked(text)))
 }
 
 pub fn response(content: &[u8], pace: &Pace) -> Result<CpSolverResponse, ReadError> {
@@ -146,9 +168,7 @@ fn foreign_format(content: &[u8]) -> Option<&'static str> {
             ("s", "satisfiable" | "unsatisfiable" | "optimum") => "a SAT solver's output",
             ("subject", "to") | ("minimize" | "maximize" | "s.t.", _) | ("min:" | "max:", _) => "an LP file",
             ("rows" | "endata", "") => "an MPS file",
-            ("solve", "satisfy;" | "minimize" | "maximize") | ("var" | "array", _) => {
-                "a MiniZinc or FlatZinc file"
-            }
+            ("solve" | "var" | "array" | "include", _) => "a MiniZinc or FlatZinc file",
             ("from" | "import", module) if module.starts_with("ortools") => "a Python program",
             // What follows may be a misspelt field, which deserves its own message.
             (word, _) if word.starts_with(['{', '"']) || word.starts_with("variables") => return None,

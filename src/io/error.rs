@@ -1,5 +1,6 @@
 //! Why a file could not be read.
 
+use crate::flatzinc::Fault;
 use crate::limits::Limit;
 
 /// Why a model or a response could not be read. The message gives line and column where there are lines.
@@ -22,6 +23,16 @@ pub enum ReadError {
     /// Time or memory ran out, or the reading was cancelled.
     #[error("{0} while reading")]
     Stopped(#[from] Limit),
+}
+
+impl From<Fault> for ReadError {
+    fn from(fault: Fault) -> Self {
+        match fault {
+            Fault::Malformed(reason) => Self::Malformed(reason),
+            Fault::Unsupported(reason) => Self::Unsupported(reason),
+            Fault::Stopped(limit) => Self::Stopped(limit),
+        }
+    }
 }
 
 impl ReadError {

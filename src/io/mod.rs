@@ -1,4 +1,4 @@
-//! Models and responses as files: binary, text format and JSON.
+//! Models and responses as files: binary, text format and JSON. A model may also be [FlatZinc](crate::flatzinc).
 //!
 //! A reader tells the format, the character encoding and gzip from the content, and takes both the 2021 and
 //! the 9.15 layout. It never skips a field that it does not know. [`Reader`] reads within limits.
@@ -56,7 +56,7 @@ pub enum Format {
 
 /// Reads a model from the content of a file. Whether it makes sense is for [`validate`](crate::validate) to say.
 pub fn parse_model(content: &[u8]) -> Result<CpModelProto, ReadError> {
-    detect::model(content, &Pace::new(&Interrupt::default().with_memory_limit_mb(0)))
+    Ok(detect::model(content, &Pace::new(&Interrupt::default().with_memory_limit_mb(0)))?.0)
 }
 
 /// Reads a model from all that is left in `reader`.

@@ -6,6 +6,7 @@ use std::path::Path;
 
 use super::error::ReadError;
 use super::{detect, source};
+use crate::flatzinc::FlatZinc;
 use crate::limits::{Interrupt, Pace};
 use crate::proto::{CpModelProto, CpSolverResponse};
 
@@ -13,12 +14,14 @@ use crate::proto::{CpModelProto, CpSolverResponse};
 pub struct Reader<'a> {
     source: Box<dyn Read + 'a>,
     interrupt: Interrupt,
+    on_warning: Box<dyn FnMut(&str) + 'a>,
 }
 
 impl<'a> Reader<'a> {
     /// Reads all that is left in `source`.
     pub fn new(source: impl Read + 'a) -> Self {
-        Self { source: Box::new(source), interrupt: Interrupt::default().with_memory_limit_mb(0) }
+        let interrupt = Interrupt::default().with_memory_limit_mb(0);
+        Self { source: Box::new(source), interrupt, on_warning: Box::new(|_| {}) }
     }
 
     /// Reads a file, whatever its extension.
@@ -35,18 +38,34 @@ impl<'a> Reader<'a> {
         self
     }
 
-    /// Reads a model. Whether it makes sense is for [`validate`](crate::validate) to say.
-    pub fn model(self) -> Result<CpModelProto, ReadError> {
-        self.parse(detect::model)
+    /// Calls `callback` with what the user should know of a model: that FlatZinc leaves an integer unbounded.
+    #[must_use]
+    pub fn on_warning(mut self, callback: impl FnMut(&str) + 'a) -> Self {
+        self.on_warning = Box::new(callback);
+        self
+    }
+
+    /// Reads a model, which may be FlatZinc. Whether it makes sense is for [`validate`](crate::validate) to say.
+    pub fn model(mut self) -> Result<CpModelProto, ReadError> {
+        let (model, warning) = self.parse(detect::model)?;
+        warning.as_deref().into_iter().for_each(self.on_warning);
+        Ok(model)
+    }
+
+    /// Reads FlatZinc, and keeps what it asks to see of a solution.
+    pub fn flatzinc(mut self) -> Result<FlatZinc, ReadError> {
+        let instance = self.parse(detect::flatzinc)?;
+        instance.warning.as_deref().into_iter().for_each(self.on_warning);
+        Ok(instance)
     }
 
     /// Reads a response.
-    pub fn response(self) -> Result<CpSolverResponse, ReadError> {
+    pub fn response(mut self) -> Result<CpSolverResponse, ReadError> {
         self.parse(detect::response)
     }
 
-    fn parse<T>(self, parse: impl FnOnce(&[u8], &Pace) -> Result<T, ReadError>) -> Result<T, ReadError> {
+    fn parse<T>(&mut self, parse: impl FnOnce(&[u8], &Pace) -> Result<T, ReadError>) -> Result<T, ReadError> {
         let pace = Pace::new(&self.interrupt);
-        parse(&source::read_all(self.source, &pace)?, &pace)
+        parse(&source::read_all(&mut self.source, &pace)?, &pace)
     }
 }

@@ -22,7 +22,11 @@ impl<'a> Pace<'a> {
     pub fn step(&self, work: usize) -> Result<(), Limit> {
         let unpolled = self.unpolled.get().saturating_add(work);
         self.unpolled.set(if unpolled < WORK_BETWEEN_POLLS { unpolled } else { 0 });
-        if unpolled < WORK_BETWEEN_POLLS { Ok(()) } else { self.interrupt.cause().map_or(Ok(()), Err) }
+        if unpolled < WORK_BETWEEN_POLLS { Ok(()) } else { self.poll() }
+    }
+
+    pub fn poll(&self) -> Result<(), Limit> {
+        self.interrupt.cause().map_or(Ok(()), Err)
     }
 
     /// Asks before `count` values are allocated at once, which no poll could come between.

@@ -4,7 +4,6 @@ use clausal::export::{Dialect, decode};
 use clausal::io::Format;
 use clausal::proto::CpSolverResponse;
 use clausal::proto::CpSolverStatus::{self, Feasible, Infeasible, Optimal, Unknown};
-use fastrand::Rng;
 
 use crate::support::{edges, exported, parse, sample, solver_output};
 
@@ -83,6 +82,10 @@ fn outputs_are_taken_as_shells_save_them() {
     for output in [utf16, with_noise, format!("\u{feff}{CADICAL}").into_bytes()] {
         assert_eq!(decoded(&CNF.replace('\n', "\r\n"), output), decoded(CNF, CADICAL));
     }
+    assert_eq!(decoded(&CNF.replace('\n', "\r"), CADICAL.replace('\n', "\r")), decoded(CNF, CADICAL));
+    for end in ["\r", "\r\n"] {
+        assert_refused(CNF, &format!("c{end}{end}s PERHAPS"), "line 3: ");
+    }
     assert_eq!(decoded(WCNF, format!("o 999\nv 1010\n{RC2_BITS}")), decoded(WCNF, RC2_BITS));
 }
 
@@ -126,57 +129,4 @@ fn the_fingerprint_depends_on_neither_file_format_nor_names() {
             decode(&model, cnf.as_bytes(), "s UNKNOWN".as_bytes()).expect(&edge.name);
         }
     }
-}
-
-fn mutate(rng: &mut Rng, text: &str) -> Vec<u8> {
-    const PIECES: [&str; 12] = [
-        "-",
-        "0",
-        "1",
-        " ",
-        "\n",
-        "\nv ",
-        "\no ",
-        "\"",
-        "\0",
-        "2147483648",
-        "170141183460469231731687303715884105727",
-        "NaN",
-    ];
-    let mut bytes = text.as_bytes().to_vec();
-    for _ in 0..rng.usize(1..4) {
-        let start = rng.usize(..=bytes.len());
-        let end = bytes.len().min(start + rng.usize(..6));
-        match rng.u8(..6) {
-            0 => bytes.truncate(start),
-            1 => drop(bytes.drain(start..end)),
-            2 => bytes[start..end].fill_with(|| rng.u8(..)),
-            _ => drop(bytes.splice(start..start, PIECES[rng.usize(..PIECES.len())].bytes())),
-        }
-    }
-    bytes
-}
-
-#[test]
-fn mutated_files_give_an_error_or_a_checked_solution() {
-    let (mut rng, model, mut refused) = (Rng::with_seed(1), sample(), 0);
-    let rounds = std::env::var("CLAUSAL_MUTATIONS").map_or(600, |rounds| rounds.parse().unwrap());
-    for round in 0..rounds {
-        let (formula, output) = [(CNF, CADICAL), (CNF, MINISAT), (WCNF, RC2), (WCNF, RC2_BITS)][round % 4];
-        let (map, clauses) = formula.split_at(formula.find("c end").unwrap());
-        let result = match rng.u8(..4) {
-            0 => decode(
-                &model,
-                [&mutate(&mut rng, map), clauses.as_bytes()].concat().as_slice(),
-                output.as_bytes(),
-            ),
-            1 => decode(&model, mutate(&mut rng, formula).as_slice(), output.as_bytes()),
-            _ => decode(&model, formula.as_bytes(), mutate(&mut rng, output).as_slice()),
-        };
-        match result {
-            Ok(response) => clausal::check(&model, &response.solution).unwrap(),
-            Err(_) => refused += 1,
-        }
-    }
-    assert!(refused > rounds / 2 && refused < rounds, "{refused}");
 }

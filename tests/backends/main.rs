@@ -5,6 +5,9 @@ mod decode;
 mod export;
 #[cfg(unix)]
 mod external;
+mod installed;
+#[cfg(target_os = "linux")]
+mod launcher;
 mod proofs;
 mod real_solvers;
 mod suite;

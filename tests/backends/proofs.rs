@@ -9,7 +9,8 @@ use clausal::backend::Varisat;
 use clausal::export::{ExportError, Exporter, Proof, decode};
 use clausal::proto::{CpModelProto, CpSolverResponse, CpSolverStatus};
 
-use crate::support::{clausal, clauses, edges, is_installed, numbers, parse, sample, text, workspace};
+use crate::installed::is_installed;
+use crate::support::{clausal, clauses, edges, numbers, parse, sample, text, workspace};
 
 fn propagates_to_conflict(clauses: &[Vec<i32>], mut facts: HashSet<i32>) -> bool {
     loop {
@@ -104,6 +105,23 @@ fn the_command_proves_that_nothing_is_better() {
         decode(&sample(), cnf.as_bytes(), "s UNSATISFIABLE".as_bytes()).unwrap().best_objective_bound,
         30.5
     );
+}
+
+#[test]
+fn a_rounded_optimum_and_a_fixed_hint_are_proved() {
+    let items = "variables { domain: [0, 5] } variables { domain: [0, 5] }
+        constraints { linear { vars: [0, 1] coeffs: [3, 4] domain: [0, 17] } }";
+    for rest in [
+        "floating_point_objective { vars: [0, 1] coeffs: [3.141592653589793, 2.718281828459045] maximize: true }",
+        "objective { vars: [0, 1] coeffs: [-5, -7] } solution_hint { vars: 1 values: 0 }",
+        "solution_hint { vars: 1 values: 5 }",
+    ] {
+        let (model, folder) = (parse(&format!("{items} {rest}")), tempfile::tempdir().unwrap());
+        let options = Options::new().workers(1).fix_hinted_variables(true);
+        let response = clausal::solve(&model, &options);
+        let proof = Exporter::new(options).prove(&model, &response, folder.path()).expect(rest);
+        assert!(refutes(&read_to_string(proof.refutation).unwrap(), &read_to_string(proof.formula).unwrap()));
+    }
 }
 
 #[test]

@@ -7,8 +7,9 @@ use clausal::export::{Dialect, decode};
 use clausal::proto::{CpModelProto, CpSolverResponse, CpSolverStatus};
 use clausal::{Options, Search};
 
+use crate::installed::is_installed;
 use crate::suite;
-use crate::support::{edges, exported, is_installed, sample};
+use crate::support::{edges, exported, sample};
 
 fn through(command: &[&str], model: &CpModelProto, dialect: Dialect) -> Result<CpSolverResponse, String> {
     let folder = tempfile::tempdir().unwrap();

@@ -1,11 +1,11 @@
-//! Signals, stalled input and closed pipes.
+//! Signals, stalled input, closed pipes and scarce memory.
 
 use std::io::{BufRead, BufReader, Write};
 use std::process::Child;
 
 use clausal::proto::CpSolverStatus;
 
-use crate::{Run, start, start_with};
+use crate::{Run, Shell, start, start_with};
 
 /// Has more solutions than any test can wait for.
 const ENDLESS: &str = "variables { name: 'x' domain: [0, 1000000000000] }";
@@ -65,4 +65,54 @@ fn the_memory_limit_holds_while_reading() {
         Run::of(child).response().solution_info,
         "the memory limit was reached while reading the model"
     );
+}
+
+#[test]
+fn an_ignored_signal_stays_ignored() {
+    let shell = Shell::new();
+    let mut child = shell.start("trap '' HUP; exec clausal solve - --format json");
+    let mut input = child.stdin.take().unwrap();
+    let more_than_a_pipe_holds = vec![b' '; 2 << 20];
+    input.write_all(&more_than_a_pipe_holds).unwrap();
+    signal(&child, libc::SIGHUP);
+    input.write_all(&more_than_a_pipe_holds).unwrap();
+    input.write_all(shell.read("model").as_bytes()).unwrap();
+    drop(input);
+    assert_eq!(Run::of(child).response().status(), CpSolverStatus::Optimal);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_cap_on_addresses_is_a_memory_limit() {
+    let shell = Shell::new();
+    std::fs::write(shell.folder.path().join("many"), b"\x1a\0".repeat(3_000_000)).unwrap();
+    let capped = |call: &str| shell.run(&format!("ulimit -v 250000; clausal {call}"));
+    capped("check many").assert_fails(1, "the memory limit was reached while reading");
+    assert!(capped("solve model --workers 2").text().contains("OPTIMAL"));
+    // Every solution is kept, until there is no room for more.
+    std::fs::write(
+        shell.folder.path().join("endless"),
+        ENDLESS.to_owned() + &"variables { domain: [0, 0] }".repeat(20_000),
+    )
+    .unwrap();
+    let run = capped("solve endless --workers 1 --all-solutions --format binary");
+    assert_eq!(run.response().status(), CpSolverStatus::Feasible);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn check_and_encode_count_the_model_against_the_memory_limit() {
+    let shell = Shell::new();
+    std::fs::write(shell.folder.path().join("many"), b"\x1a\0".repeat(150_000)).unwrap();
+    for call in ["check many", "encode many -o formula"] {
+        shell.run(&format!("clausal {call} --memory-limit 40")).assert_fails(1, "memory limit");
+    }
+}
+
+#[test]
+fn compare_does_not_charge_for_reading() {
+    // The model comes later than a run would be stopped at.
+    let script = "mkfifo slow; { sleep 3; cat model; } > slow & clausal compare slow --backends varisat --time-limit 0";
+    let run = Shell::new().run(script);
+    assert!(run.status == Some(0) && !run.text().contains("overran"), "{}", run.errors);
 }

@@ -3,6 +3,10 @@
 mod check;
 #[cfg(unix)]
 mod limits;
+#[cfg(unix)]
+mod manual;
+#[cfg(unix)]
+mod output;
 mod solve;
 
 use std::io::Write;
@@ -47,6 +51,15 @@ impl Run {
 fn start(arguments: &[&str]) -> Child {
     let mut command = Command::new(env!("CARGO_BIN_EXE_clausal"));
     command.args(arguments).current_dir(env!("CARGO_MANIFEST_DIR"));
+    // A shell that runs the tests in the background has them ignore Ctrl-C, and the command would keep to that.
+    #[cfg(unix)]
+    // SAFETY: the closure makes one system call, which is allowed between fork and exec.
+    unsafe {
+        std::os::unix::process::CommandExt::pre_exec(&mut command, || {
+            libc::signal(libc::SIGINT, libc::SIG_DFL);
+            Ok(())
+        });
+    }
     command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
 }
 
@@ -62,4 +75,36 @@ fn run_with(arguments: &[&str], input: impl AsRef<[u8]>) -> Run {
 
 fn run(arguments: &[&str]) -> Run {
     run_with(arguments, "")
+}
+
+/// Runs scripts in a folder of their own, which holds the knapsack example as `model`.
+#[cfg(unix)]
+struct Shell {
+    folder: tempfile::TempDir,
+}
+
+#[cfg(unix)]
+impl Shell {
+    fn new() -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        let knapsack = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/knapsack.txtpb");
+        std::fs::copy(knapsack, folder.path().join("model")).unwrap();
+        Self { folder }
+    }
+
+    fn start(&self, script: &str) -> Child {
+        let programs = std::path::Path::new(env!("CARGO_BIN_EXE_clausal")).parent().unwrap();
+        let mut command = Command::new("sh");
+        command.args(["-c", script]).current_dir(self.folder.path());
+        command.env("PATH", format!("{}:{}", programs.display(), std::env::var("PATH").unwrap()));
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
+    }
+
+    fn run(&self, script: &str) -> Run {
+        Run::of(self.start(script))
+    }
+
+    fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.folder.path().join(name)).unwrap()
+    }
 }

@@ -48,7 +48,7 @@ fn other_kinds_of_file_are_recognised() {
         (b"h 1 2 0\n3 -1 0\n", "a WCNF file"),
         (b"\\ plan\nMinimize\n obj: x\nSubject To\n c: x >= 1\nEnd\n", "an LP file"),
         (b"NAME plan\nROWS\n N cost\n", "an MPS file"),
-        (b"var 1..3: x;\nsolve satisfy;\n", "a MiniZinc or FlatZinc file"),
+        (b"include \"globals.mzn\";\n", "a MiniZinc or FlatZinc file"),
         (b"PK\x03\x04\x14\x00", "a zip archive"),
         (&gzip(&gzip(b"variables {}")), "gzip inside gzip"),
         (b"status: OPTIMAL\nsolution: [1]\n", "a CP-SAT response"),

@@ -7,31 +7,10 @@ use clap::{Args, ValueEnum};
 use clausal::proto::{CpModelProto, CpSolverResponse};
 use clausal::{AtMostOneEncoding, IntegerEncoding, Options, SumEncoding, backend};
 
-use crate::failure::Failure;
-use crate::{input, output, summary};
-
-#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
-pub enum BackendName {
-    #[default]
-    Auto,
-    Varisat,
-    Splr,
-    Cadical,
-}
-
-impl BackendName {
-    pub fn apply(self, options: Options) -> Result<Options, Failure> {
-        Ok(match self {
-            Self::Auto => options,
-            Self::Varisat => options.backend(backend::Varisat),
-            Self::Splr => options.backend(backend::Splr),
-            #[cfg(feature = "cadical")]
-            Self::Cadical => options.backend(backend::Cadical),
-            #[cfg(not(feature = "cadical"))]
-            Self::Cadical => return Err(Failure::usage("this build was made without the cadical feature")),
-        })
-    }
-}
+use crate::common::backend::BackendName;
+use crate::common::failure::Failure;
+use crate::common::streams::is_standard;
+use crate::{output, summary};
 
 #[derive(Args)]
 pub struct BackendArguments {
@@ -104,12 +83,12 @@ pub struct ResponseArguments {
 impl ResponseArguments {
     /// Whether the answer is a summary on standard output.
     pub fn is_for_reading(&self) -> bool {
-        self.format == ResponseFormat::Summary && input::is_standard(&self.output)
+        self.format == ResponseFormat::Summary && is_standard(&self.output)
     }
 
     pub fn write(&self, model: &CpModelProto, response: &CpSolverResponse) -> Result<(), Failure> {
         use clausal::io::{Format, write_response};
-        output::write(&self.output, |sink| match self.format {
+        output::write_or_print(&self.output, |sink| match self.format {
             ResponseFormat::Summary => summary::write(sink, model, response),
             ResponseFormat::Text => write_response(sink, response, Format::Text),
             ResponseFormat::Json => write_response(sink, response, Format::Json),

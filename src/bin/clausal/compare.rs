@@ -5,14 +5,19 @@ use std::time::Duration;
 
 use clap::{ValueEnum, value_parser};
 use clausal::compare::{Comparison, Contender};
-use clausal::{IntegerEncoding, Options, Search};
+use clausal::{CancelHandle, IntegerEncoding, Options, Search};
+use itertools::{Itertools, iproduct};
 
-use crate::arguments::{self, BackendName};
-use crate::failure::{Failure, tell};
-use crate::{input, output, signals};
+use crate::arguments;
+use crate::common::backend::BackendName;
+use crate::common::failure::Failure;
+use crate::common::signals;
+use crate::common::streams::{is_standard, tell};
+use crate::output;
 
 /// What a folder's models end in, before any `.gz`.
-const EXTENSIONS: [&str; 9] = ["pb", "bin", "binpb", "proto", "txtpb", "pbtxt", "textproto", "txt", "json"];
+const EXTENSIONS: [&str; 10] =
+    ["pb", "bin", "binpb", "proto", "txtpb", "pbtxt", "textproto", "txt", "json", "fzn"];
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -73,7 +78,7 @@ impl Arguments {
     fn model_files(&self) -> Result<Vec<PathBuf>, Failure> {
         let mut files = Vec::new();
         for path in &self.models {
-            if input::is_standard(path) {
+            if is_standard(path) {
                 return Err(Failure::usage(
                     "a model is read once for each run, so it cannot be standard input",
                 ));
@@ -87,9 +92,7 @@ impl Arguments {
             }
             files.extend(found);
         }
-        let mut seen = std::collections::HashSet::new();
-        files.retain(|file| seen.insert(file.clone()));
-        Ok(files)
+        Ok(files.into_iter().unique().collect())
     }
 }
 
@@ -101,10 +104,7 @@ fn vary<T: Copy>(
     if choices.is_empty() {
         return contenders;
     }
-    contenders
-        .iter()
-        .flat_map(|contender| choices.iter().map(|&choice| force(contender.clone(), choice)))
-        .collect()
+    iproduct!(contenders, choices).map(|(contender, &choice)| force(contender, choice)).collect()
 }
 
 fn models_at(path: &Path) -> std::io::Result<Vec<PathBuf>> {
@@ -126,12 +126,12 @@ fn models_at(path: &Path) -> std::io::Result<Vec<PathBuf>> {
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let (contenders, models) = (arguments.contenders()?, arguments.model_files()?);
-    let files = || arguments.csv.iter().chain(&arguments.plot);
-    let inputs: Vec<_> = models.iter().map(PathBuf::as_path).collect();
-    files().try_for_each(|path| output::probe(path, &inputs))?;
+    let files = arguments.csv.iter().chain(&arguments.plot).map(PathBuf::as_path).collect_vec();
+    output::probe(&files, &models.iter().map(PathBuf::as_path).collect_vec())?;
 
     let cannot_start = |error| Failure::new(format_args!("cannot start a run: {error}"));
-    let cancel = signals::cancel_on_signal();
+    let cancel = CancelHandle::new();
+    signals::cancel_on_signal(&cancel);
     let comparison = Comparison::new(std::env::current_exe().map_err(cannot_start)?, arguments.time_limit);
     let comparison = arguments.memory_limit.into_iter().fold(comparison, Comparison::memory_limit_mb);
     let comparison = arguments.seed.into_iter().fold(comparison, Comparison::seed);
@@ -146,13 +146,15 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     );
     let report = report.map_err(cannot_start)?;
 
-    if !files().any(|path| input::is_standard(path)) {
-        output::print(|sink| write!(sink, "{report}"))?;
-    }
-    arguments.csv.iter().try_for_each(|path| output::write(path, |sink| report.write_csv(sink)))?;
-    arguments.plot.iter().try_for_each(|path| output::write(path, |sink| report.write_plot(sink)))?;
+    // Each is tried, whatever became of the others.
+    let written = [
+        (!files.into_iter().any(is_standard)).then(|| output::print(|sink| write!(sink, "{report}"))),
+        arguments.csv.as_ref().map(|path| output::write_or_print(path, |sink| report.write_csv(sink))),
+        arguments.plot.as_ref().map(|path| output::write_or_print(path, |sink| report.write_plot(sink))),
+    ];
     let disagreements = report.disagreements();
     disagreements.iter().for_each(|sentence| tell(format_args!("DISAGREEMENT on {sentence}")));
+    written.into_iter().flatten().collect::<Result<(), _>>()?;
     if !disagreements.is_empty() {
         Err(Failure::new("the contenders disagree, so one of them is wrong"))
     } else if cancel.is_cancelled() {

@@ -5,10 +5,16 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use clausal::export::{DecodeError, decode};
+use clausal::io::Reader;
 
 use crate::arguments::ResponseArguments;
-use crate::failure::Failure;
-use crate::{input, output};
+use crate::common::failure::Failure;
+use crate::common::limits::Limits;
+use crate::common::streams::is_standard;
+use crate::output;
+
+/// As a memory limit: all that the machine allows.
+const MACHINE_MEMORY: u64 = 0;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -25,11 +31,13 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let Arguments { model: model_path, formula, solver_output, answer } = arguments;
     let inputs = [model_path.as_path(), formula, solver_output];
-    if inputs.iter().filter(|path| input::is_standard(path)).count() > 1 {
+    if inputs.iter().filter(|path| is_standard(path)).count() > 1 {
         return Err(Failure::usage("only one file can be standard input"));
     }
-    output::probe(&answer.output, &inputs)?;
-    let model = input::model(model_path).map_err(|error| Failure::in_file(model_path, error))?;
+    output::probe(&[&answer.output], &inputs)?;
+    let model = Limits::new(None, Some(MACHINE_MEMORY))
+        .read(model_path, Reader::model)
+        .map_err(|error| Failure::in_file(model_path, error))?;
     let response = decode(&model, open(formula)?, open(solver_output)?).map_err(|error| match error {
         DecodeError::Formula(reason) => Failure::in_file(formula, reason),
         DecodeError::Output(reason) => Failure::in_file(solver_output, reason),
@@ -39,7 +47,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
 }
 
 fn open(path: &Path) -> Result<Box<dyn Read>, Failure> {
-    if input::is_standard(path) {
+    if is_standard(path) {
         return Ok(Box::new(io::stdin()));
     }
     Ok(Box::new(File::open(path).map_err(|error| Failure::in_file(path, error))?))

@@ -2,16 +2,15 @@
 
 mod arguments;
 mod check;
+#[path = "../common/mod.rs"]
+mod common;
 mod compare;
 mod decode;
 mod encode;
-mod failure;
-mod input;
 mod measure;
 mod output;
 mod progress;
 mod proof;
-mod signals;
 mod solve;
 mod summary;
 
@@ -52,5 +51,5 @@ fn main() -> ExitCode {
         Command::Compare(arguments) => compare::run(&arguments),
         Command::Measure(arguments) => measure::run(&arguments),
     };
-    outcome.map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)
+    outcome.map_or_else(common::failure::Failure::report, |()| ExitCode::SUCCESS)
 }

@@ -1,22 +1,29 @@
 //! Where results go: standard output, or a file that is written whole or not at all.
 
-use std::fs;
-use std::io::{self, BufWriter, ErrorKind, Write};
-use std::path::{Path, PathBuf};
+use std::io::{self, Write};
+use std::path::Path;
 
-use crate::failure::Failure;
-use crate::input::is_standard;
+use clausal::io::is_same_file;
+use itertools::Itertools;
 
-/// Fails now, and not after a long solve, if `path` cannot be written or would replace one of `inputs`.
-pub fn probe(path: &Path, inputs: &[&Path]) -> Result<(), Failure> {
-    if is_standard(path) {
-        return Ok(());
+use crate::common::failure::Failure;
+use crate::common::streams::{self, is_standard};
+
+/// Fails now, and not after a long solve, if one of `outputs` cannot be written, or would replace an input or
+/// another output.
+pub fn probe(outputs: &[&Path], inputs: &[&Path]) -> Result<(), Failure> {
+    if let Some((path, _)) =
+        outputs.iter().tuple_combinations().find(|(first, second)| is_same_file(first, second))
+    {
+        return Err(Failure::usage(format_args!("two outputs go to {}", path.display())));
     }
-    let target = resolve(path);
-    if inputs.iter().any(|input| !is_standard(input) && resolve(input) == target) {
-        return Err(Failure::usage(format_args!("{} is both an input and the output", path.display())));
+    for path in outputs.iter().filter(|path| !is_standard(path)) {
+        if inputs.iter().any(|input| !is_standard(input) && is_same_file(input, path)) {
+            return Err(Failure::usage(format_args!("{} is both an input and the output", path.display())));
+        }
+        clausal::io::check_writable(path).map_err(|error| Failure::new(cannot_write(path, &error)))?;
     }
-    clausal::io::check_writable(path).map_err(|error| cannot_write(path, &error))
+    Ok(())
 }
 
 /// Writes `content` to `path`, gzipped if its name ends in `.gz`. `-` is standard output.
@@ -24,24 +31,26 @@ pub fn write(path: &Path, content: impl FnOnce(&mut dyn Write) -> io::Result<()>
     if is_standard(path) {
         return print(content);
     }
-    clausal::io::save(path, content).map_err(|error| cannot_write(path, &error))
+    clausal::io::save(path, content).map_err(|error| Failure::new(cannot_write(path, &error)))
 }
 
-/// Writes `content` to standard output. A reader that has seen enough, such as `head`, is no failure.
-pub fn print(content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
-    let mut sink = BufWriter::with_capacity(1 << 16, io::stdout().lock());
-    match content(&mut sink).and_then(|()| sink.flush()) {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-            Err(Failure::new(format_args!("cannot write to standard output: {error}")))
-        }
-        _ => Ok(()),
+/// Like [`write`], for what took a solve to find. If the file fails, it goes to standard output instead.
+pub fn write_or_print(
+    path: &Path,
+    content: impl Fn(&mut dyn Write) -> io::Result<()>,
+) -> Result<(), Failure> {
+    if is_standard(path) {
+        return print(content);
     }
+    let Err(error) = clausal::io::save(path, &content) else { return Ok(()) };
+    let rescue = if print(content).is_ok() { "; its content went to standard output" } else { "" };
+    Err(Failure::new(cannot_write(path, &error) + rescue))
 }
 
-fn resolve(path: &Path) -> PathBuf {
-    fs::canonicalize(path).unwrap_or_else(|_| path.to_owned())
+pub fn print(content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
+    streams::print(content).map(drop).map_err(Failure::new)
 }
 
-fn cannot_write(path: &Path, error: &io::Error) -> Failure {
-    Failure::new(format_args!("cannot write {}: {error}", path.display()))
+fn cannot_write(path: &Path, error: &io::Error) -> String {
+    format!("cannot write {}: {error}", path.display())
 }

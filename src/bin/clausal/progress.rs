@@ -6,7 +6,7 @@ use std::time::Duration;
 use clausal::Progress;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::failure::tell;
+use crate::common::streams::tell;
 use crate::summary::{gap, number};
 
 /// The live line disappears when this is dropped.

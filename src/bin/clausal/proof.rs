@@ -5,7 +5,8 @@ use std::path::Path;
 use clausal::export::{ExportError, Exporter};
 use clausal::proto::{CpModelProto, CpSolverResponse};
 
-use crate::failure::{Failure, tell};
+use crate::common::failure::Failure;
+use crate::common::streams::tell;
 
 pub fn write(
     exporter: &Exporter,

@@ -5,24 +5,21 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use clap::value_parser;
-use clausal::export::Exporter;
-use clausal::io::ReadError;
+use clausal::export::{Exporter, Proof};
+use clausal::io::{ReadError, Reader};
 use clausal::proto::{CpModelProto, CpSolverResponse, CpSolverStatus};
-use clausal::{CancelHandle, Options, Parameters, Progress, Search, Solver};
+use clausal::{Options, Parameters, Progress, Search, Solver};
 
 use crate::arguments::{self, BackendArguments, EncodingArguments, ResponseArguments};
-use crate::failure::Failure;
+use crate::common::failure::Failure;
+use crate::common::limits::Limits;
+use crate::common::{signals, streams};
 use crate::progress::Monitor;
-use crate::{input, output, proof, signals, summary};
-
-/// However short the limit, a small file is read, so that a missing or broken one is reported as such.
-const LEAST_READING_TIME: Duration = Duration::from_millis(250);
-/// The default of `Options`, which reading is held to as well.
-const DEFAULT_MEMORY_LIMIT_MB: u64 = 10_000;
+use crate::{output, proof, summary};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A CpModelProto in binary, text or JSON, gzipped or not; - for standard input
+    /// A CpModelProto in binary, text or JSON, or FlatZinc, gzipped or not; - for standard input
     model: PathBuf,
     #[command(flatten)]
     backend: BackendArguments,
@@ -81,48 +78,21 @@ impl Arguments {
     }
 }
 
-/// The limits of the whole process.
-struct Limits {
-    started: Instant,
-    time: Duration,
-    memory_mb: u64,
-    cancel: CancelHandle,
-}
-
-impl Limits {
-    fn reason_to_stop_reading(&self) -> Option<&'static str> {
-        if self.cancel.is_cancelled() {
-            Some("interrupted while reading the model")
-        } else if self.started.elapsed() >= self.time.max(LEAST_READING_TIME) {
-            Some("the time limit was reached while reading the model")
-        } else if input::resident_megabytes() > self.memory_mb {
-            Some("the memory limit was reached while reading the model")
-        } else {
-            None
-        }
-    }
-
-    /// Gives the solve what reading has left.
-    fn remainder(&self, options: Options) -> Options {
-        options
-            .time_limit(self.time.saturating_sub(self.started.elapsed()))
-            .memory_limit_mb(self.memory_mb.saturating_sub(input::resident_megabytes()))
-    }
-}
-
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let parameters = arguments.parameters.clone().unwrap_or_default();
-    let limits = Limits {
-        started: Instant::now(),
-        time: arguments.time_limit.or(parameters.time_limit()).unwrap_or(Duration::MAX),
-        memory_mb: arguments.memory_limit.or(parameters.memory_limit_mb()).unwrap_or(DEFAULT_MEMORY_LIMIT_MB),
-        cancel: signals::cancel_on_signal(),
-    };
+    let started = Instant::now();
+    let limits = Limits::new(
+        arguments.time_limit.or(parameters.time_limit()),
+        arguments.memory_limit.or(parameters.memory_limit_mb()),
+    );
+    signals::cancel_on_signal(&limits.cancel);
     let options = arguments.options(&parameters)?;
-    output::probe(&arguments.answer.output, &[&arguments.model])?;
+    let mut outputs = vec![arguments.answer.output.clone()];
     if let Some(folder) = &arguments.proof {
         std::fs::create_dir_all(folder).map_err(|error| Failure::in_file(folder, error))?;
+        outputs.extend(Proof::FILE_NAMES.map(|name| folder.join(name)));
     }
+    output::probe(&outputs.iter().map(PathBuf::as_path).collect::<Vec<_>>(), &[&arguments.model])?;
     let monitor = Monitor::new(arguments.log || parameters.prints_log());
     for warning in parameters.warnings() {
         monitor.observe(&Progress::Warning(warning.clone()));
@@ -133,25 +103,24 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         (CpModelProto::default(), response)
     };
     let mut stream = Stream::default();
-    let (model, mut response) =
-        match input::model_unless(&arguments.model, || limits.reason_to_stop_reading()) {
-            Err(reason) => unread(CpSolverStatus::Unknown, reason.to_owned()),
-            Ok(Err(ReadError::Unsupported(reason))) => unread(CpSolverStatus::ModelInvalid, reason),
-            Ok(Err(error)) => return Err(Failure::in_file(&arguments.model, error)),
-            Ok(Ok(model)) => {
-                let mut solver = Solver::new(limits.remainder(options.clone()))
-                    .cancel_handle(limits.cancel.clone())
-                    .on_progress(|progress| monitor.observe(progress));
-                if arguments.answer.is_for_reading() && (arguments.all_solutions || parameters.enumerates()) {
-                    solver = solver.on_solution(|found| monitor.above(|| stream.print(&model, found)));
-                }
-                let response = solver.solve(&model);
-                drop(solver);
-                (model, response)
+    let (model, mut response) = match limits.read(&arguments.model, Reader::model) {
+        Err(stop @ ReadError::Stopped(_)) => unread(CpSolverStatus::Unknown, format!("{stop} the model")),
+        Err(ReadError::Unsupported(reason)) => unread(CpSolverStatus::ModelInvalid, reason),
+        Err(error) => return Err(Failure::in_file(&arguments.model, error)),
+        Ok(model) => {
+            let mut solver = Solver::new(limits.remainder(options.clone()))
+                .cancel_handle(limits.cancel.clone())
+                .on_progress(|progress| monitor.observe(progress));
+            if arguments.answer.is_for_reading() && (arguments.all_solutions || parameters.enumerates()) {
+                solver = solver.on_solution(|found| monitor.above(|| stream.print(&model, found)));
             }
-        };
+            let response = solver.solve(&model);
+            drop(solver);
+            (model, response)
+        }
+    };
     drop(monitor);
-    response.wall_time = limits.started.elapsed().as_secs_f64();
+    response.wall_time = started.elapsed().as_secs_f64();
 
     if stream.count > 0 {
         stream.finish(&model, &response)?;
@@ -185,13 +154,10 @@ impl Stream {
     /// Ends the search once nobody reads.
     fn print(&mut self, model: &CpModelProto, found: &CpSolverResponse) -> ControlFlow<()> {
         self.count += 1;
-        let mut flow = ControlFlow::Break(());
-        let printed = output::print(|sink| {
-            summary::streamed(sink, model, found, self.count)?;
-            sink.flush().map(|()| flow = ControlFlow::Continue(()))
-        });
-        self.failure = self.failure.take().or(printed.err());
-        flow
+        streams::print(|sink| summary::streamed(sink, model, found, self.count)).unwrap_or_else(|reason| {
+            self.failure.get_or_insert(Failure::new(reason));
+            ControlFlow::Break(())
+        })
     }
 
     fn finish(self, model: &CpModelProto, response: &CpSolverResponse) -> Result<(), Failure> {

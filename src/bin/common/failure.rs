@@ -1,9 +1,10 @@
 //! How the command ends when it cannot do what was asked.
 
 use std::fmt::Display;
-use std::io::{self, Write};
 use std::path::Path;
 use std::process::ExitCode;
+
+use super::streams::{is_standard, tell};
 
 pub struct Failure {
     status: u8,
@@ -18,7 +19,7 @@ impl Failure {
 
     /// The same, when one file is to blame. `-` is standard input.
     pub fn in_file(path: &Path, reason: impl Display) -> Self {
-        match crate::input::is_standard(path) {
+        match is_standard(path) {
             true => Self::new(format_args!("standard input: {reason}")),
             false => Self::new(format_args!("{}: {reason}", path.display())),
         }
@@ -33,9 +34,4 @@ impl Failure {
         tell(format_args!("error: {}", self.message));
         ExitCode::from(self.status)
     }
-}
-
-/// Prints a line on standard error. Unlike `eprintln!`, it outlives a closed pipe.
-pub fn tell(line: impl Display) {
-    let _ = writeln!(io::stderr().lock(), "{line}");
 }

@@ -1,0 +1,5 @@
+include "clausal_predicates.mzn";
+
+predicate fzn_diffn(array[int] of var int: lefts, array[int] of var int: bottoms,
+                    array[int] of var int: widths, array[int] of var int: heights) =
+  clausal_boxes([true | left in lefts], array1d(lefts), array1d(bottoms), array1d(widths), array1d(heights));
