@@ -145,8 +145,15 @@ fn a_wrong_assignment_is_never_reported() {
 
 /// Options under which about this many clauses fit, whatever else the process holds.
 fn room_for(clauses: usize) -> Options {
-    let backend = Awkward { clauses: 1, faults: Arc::default(), fault: || Outcome::Unknown };
-    Options::new().backend(backend).memory_limit_mb(clauses as u64 * 5 / 3).workers(1).search(Search::Linear)
+    // The machine caps the limit, so a clause cannot be much dearer than this.
+    const CLAUSES_IN_A_MEGABYTE: usize = 50;
+    let backend =
+        Awkward { clauses: CLAUSES_IN_A_MEGABYTE, faults: Arc::default(), fault: || Outcome::Unknown };
+    Options::new()
+        .backend(backend)
+        .memory_limit_mb((clauses / CLAUSES_IN_A_MEGABYTE) as u64 * 5 / 3)
+        .workers(1)
+        .search(Search::Linear)
 }
 
 #[test]
