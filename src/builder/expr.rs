@@ -71,11 +71,11 @@ impl LinearExpr {
 }
 
 /// What does not fit becomes an extreme of `int64`, which validation reports as an overflow.
-pub(super) fn narrow(value: Int) -> i64 {
+pub(crate) fn narrow(value: Int) -> i64 {
     value.clamp(i64::MIN.into(), i64::MAX.into()) as i64
 }
 
-pub(super) fn to_proto(expr: &Expr) -> LinearExpressionProto {
+pub(crate) fn to_proto(expr: &Expr) -> LinearExpressionProto {
     let (vars, coeffs) =
         expr.terms.iter().map(|&(var, coefficient)| (var.0 as i32, narrow(coefficient))).unzip();
     LinearExpressionProto { vars, coeffs, offset: narrow(expr.offset) }

@@ -34,6 +34,7 @@ mod variable;
 pub use constraints::Constraint;
 pub use domain::Domain;
 pub use expr::{Comparison, LinearExpr};
+pub(crate) use expr::{narrow, to_proto};
 pub use model::CpModel;
 pub use scheduling::IntervalVar;
 pub use variable::{BoolVar, IntVar};

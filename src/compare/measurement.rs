@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use itertools::Itertools;
+
 use crate::model::{InvalidModel, Problem};
 use crate::proto::{CpModelProto, CpSolverStatus};
 use crate::solver::Solver;
@@ -89,7 +91,7 @@ impl Measurement {
             conflicts: words.next()?.parse().ok()?,
             memory: words.next()?.parse().ok()?,
             inner: (words.next()?.parse().ok(), words.next()?.parse().ok()),
-            note: words.collect::<Vec<_>>().join(" "),
+            note: words.join(" "),
         })
     }
 

@@ -4,7 +4,9 @@ use std::fmt;
 use std::io::{self, Write};
 use std::time::Duration;
 
-use super::Measurement;
+use itertools::iproduct;
+
+use super::measurement::Measurement;
 use crate::proto::CpSolverStatus;
 use crate::support::columns::write_table;
 
@@ -127,21 +129,13 @@ impl Report {
 
     /// A sentence for each pair of runs of which one rules out the checked solution of the other.
     pub fn disagreements(&self) -> Vec<String> {
-        let mut found = Vec::new();
-        for cells in self.cells.chunk_by(|a, b| a.model == b.model) {
-            let runs = cells.iter().filter_map(|cell| Some((cell, cell.outcome.as_ref().ok()?)));
-            for (wrong, claim) in runs.clone() {
-                for (right, _) in runs.clone().filter(|(_, run)| claim.rules_out(run)) {
-                    found.push(format!(
-                        "{}: [{}] is refuted by [{}]",
-                        wrong.model,
-                        wrong.claim(),
-                        right.claim()
-                    ));
-                }
-            }
-        }
-        found
+        let refutation = |(wrong, right): (&Cell, &Cell)| {
+            let is_refuted = wrong.outcome.as_ref().ok()?.rules_out(right.outcome.as_ref().ok()?);
+            is_refuted
+                .then(|| format!("{}: [{}] is refuted by [{}]", wrong.model, wrong.claim(), right.claim()))
+        };
+        let models = self.cells.chunk_by(|first, second| first.model == second.model);
+        models.flat_map(|cells| iproduct!(cells, cells)).filter_map(refutation).collect()
     }
 
     /// Writes a row for each run. A name that a spreadsheet would take for a formula, a number or a date gains a

@@ -3,8 +3,9 @@
 use std::ops::Not;
 
 use super::fault::{Unwritten, Written};
+use crate::builder::{narrow, to_proto};
 use crate::limits::{Limit, Pace};
-use crate::model::{Domain, Expr, Int, Var};
+use crate::model::{Domain, Expr, Var};
 use crate::proto::constraint_proto::Constraint;
 use crate::proto::{
     BoolArgumentProto, ConstraintProto, CpModelProto, IntegerVariableProto, LinearConstraintProto,
@@ -150,7 +151,7 @@ impl<'p> Draft<'p> {
                 Some(true) => return Ok(()),
                 Some(false) => Constraint::BoolOr(list(&[])),
                 None => {
-                    let LinearExpressionProto { vars, coeffs, .. } = expression(&sum);
+                    let LinearExpressionProto { vars, coeffs, .. } = to_proto(&sum);
                     let domain =
                         flat(&allowed.preimage(1, sum.offset).clamped(i64::MIN.into(), i64::MAX.into()));
                     Constraint::Linear(LinearConstraintProto { vars, coeffs, domain })
@@ -227,21 +228,10 @@ fn open_literals(truths: &[Truth]) -> Vec<i32> {
         .collect()
 }
 
-pub(super) fn expression(sum: &Expr) -> LinearExpressionProto {
-    let (vars, coeffs) =
-        sum.terms.iter().map(|&(var, coefficient)| (var.0 as i32, narrow(coefficient))).unzip();
-    LinearExpressionProto { vars, coeffs, offset: narrow(sum.offset) }
-}
-
 pub(super) fn expressions(sums: &[Expr]) -> Vec<LinearExpressionProto> {
-    sums.iter().map(expression).collect()
+    sums.iter().map(to_proto).collect()
 }
 
 fn flat(domain: &Domain) -> Vec<i64> {
     domain.ranges().iter().flat_map(|&(min, max)| [narrow(min), narrow(max)]).collect()
-}
-
-/// What does not fit becomes an extreme of 64 bits, which validation refuses wherever it would change the meaning.
-fn narrow(value: Int) -> i64 {
-    value.clamp(i64::MIN.into(), i64::MAX.into()) as i64
 }

@@ -2,10 +2,11 @@
 
 use itertools::Itertools;
 
-use super::draft::{Draft, expression, expressions};
+use super::draft::{Draft, expressions};
 use super::fault::Fault;
 use super::program::{Program, Solve};
 use super::syntax::{Expression, Goal};
+use crate::builder::to_proto;
 use crate::model::{Expr, Int};
 use crate::proto::decision_strategy_proto::{DomainReductionStrategy, VariableSelectionStrategy};
 use crate::proto::{CpObjectiveProto, DecisionStrategyProto, PartialVariableAssignment};
@@ -94,7 +95,7 @@ impl Draft<'_> {
 }
 
 fn objective(minimized: &Expr, scaling_factor: f64) -> CpObjectiveProto {
-    let sum = expression(minimized);
+    let sum = to_proto(minimized);
     CpObjectiveProto {
         vars: sum.vars,
         coeffs: sum.coeffs,

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use prost::encoding::{WireType, encode_key, encode_varint};
 
-use super::schema::{Field, Kind, MessageType};
+use super::schema::{Field, Kind, MessageType, perhaps_newer};
 use super::wire::{self, Cursor, Damage, Value};
 use super::{ReadError, source};
 use crate::limits::Pace;
@@ -147,6 +147,14 @@ fn check_scalar(field: &Field, value: Value) -> Result<(), ReadError> {
     let fault = match (field.kind, value) {
         (Kind::Double, Value::Double(_)) | (Kind::Bool | Kind::Int64, Value::Varint(_)) => return Ok(()),
         // Writers differ on whether a negative number is extended to 64 bits.
+        (Kind::Enum(values), Value::Varint(bits)) if values.iter().all(|entry| entry.1 != bits as i32) => {
+            return Err(ReadError::Unsupported(format!(
+                "unknown {} {}; {}",
+                field.name,
+                bits as i64,
+                perhaps_newer()
+            )));
+        }
         (Kind::Int32 | Kind::Enum(_), Value::Varint(bits)) => {
             if u32::try_from(bits).is_ok() || i32::try_from(bits as i64).is_ok() {
                 return Ok(());

@@ -49,6 +49,7 @@ pub fn is_same_file(first: impl AsRef<Path>, second: impl AsRef<Path>) -> bool {
 
 pub(crate) fn write_whole(path: &Path, fill: impl FnOnce(&File) -> io::Result<()>) -> io::Result<()> {
     match Target::open(path)? {
+        #[cfg(unix)]
         Target::Stream(stream) => fill(&stream),
         Target::Device(path) => fill(&File::create(path)?),
         Target::File { path, draft } => {
@@ -65,6 +66,7 @@ pub(crate) fn write_whole(path: &Path, fill: impl FnOnce(&File) -> io::Result<()
 
 enum Target {
     /// One of this process's own streams. Opening its file afresh would wipe what it holds.
+    #[cfg(unix)]
     Stream(File),
     /// A device or a named pipe, which must not be replaced, and which can block whoever opens it.
     Device(PathBuf),

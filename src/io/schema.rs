@@ -82,7 +82,7 @@ impl MessageType {
     }
 }
 
-fn perhaps_newer() -> String {
+pub fn perhaps_newer() -> String {
     format!("it may be from an OR-Tools newer than {RELEASE}, which this release of Clausal cannot read")
 }
 

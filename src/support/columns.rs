@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use itertools::Itertools;
+
 /// The first `text_columns` are aligned left, and the numbers after them right.
 pub(crate) fn write_table<const N: usize>(
     target: &mut impl fmt::Write,
@@ -17,8 +19,7 @@ pub(crate) fn write_table<const N: usize>(
             true => format!("{cell:<width$}"),
             false => format!("{cell:>width$}"),
         };
-        let cells: Vec<_> = row.iter().zip(widths).enumerate().map(pad).collect();
-        writeln!(target, "{}", cells.join("  ").trim_end())?;
+        writeln!(target, "{}", row.iter().zip(widths).enumerate().map(pad).join("  ").trim_end())?;
     }
     Ok(())
 }

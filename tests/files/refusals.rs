@@ -120,6 +120,7 @@ fn a_field_of_a_newer_schema_is_called_that() {
         b"\x1a\x00\x12\x05\x1d\x00\x00\x80\x3f",
         b"constraints { knapsack { weight: - 2 } }",
         b"search_strategy { variable_selection_strategy: BY_WEIGHT }",
+        b"\x2a\x02\x10\x09",
     ] {
         assert!(unsupported(content).ends_with("; newer?"));
     }

@@ -36,6 +36,7 @@ fn outline(flags: &[&str], text: &str) -> (usize, String) {
 fn only_a_complete_search_is_marked() {
     assert_eq!(outline(&[], THREE), (1, "".into()));
     assert_eq!(outline(&["-i", "-f", "-r", "-5", "--backend", "varisat"], THREE), (1, "".into()));
+    assert_eq!(outline(&["-n", "1"], THREE), (1, "".into()));
     assert_eq!(outline(&["-n", "2"], THREE), (2, "".into()));
     assert_eq!(outline(&["-n", "5"], THREE), (3, "==========".into()));
     assert_eq!(outline(&["-a", "-p", "2", "-t", "0"], THREE), (3, "==========".into()));

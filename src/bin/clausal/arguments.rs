@@ -1,5 +1,6 @@
 //! Arguments that several subcommands share.
 
+use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -88,11 +89,16 @@ impl ResponseArguments {
 
     pub fn write(&self, model: &CpModelProto, response: &CpSolverResponse) -> Result<(), Failure> {
         use clausal::io::{Format, write_response};
-        output::write_or_print(&self.output, |sink| match self.format {
+        let write_as = |format, sink: &mut dyn Write| match format {
             ResponseFormat::Summary => summary::write(sink, model, response),
             ResponseFormat::Text => write_response(sink, response, Format::Text),
             ResponseFormat::Json => write_response(sink, response, Format::Json),
             ResponseFormat::Binary => write_response(sink, response, Format::Binary),
+        };
+        output::write(&self.output, |sink| write_as(self.format, sink)).map_err(|failure| {
+            let is_illegible = self.format == ResponseFormat::Binary && io::stdout().is_terminal();
+            let format = if is_illegible { ResponseFormat::Text } else { self.format };
+            output::rescue(&self.output, failure, |sink| write_as(format, sink))
         })
     }
 }

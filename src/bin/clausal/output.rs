@@ -21,7 +21,7 @@ pub fn probe(outputs: &[&Path], inputs: &[&Path]) -> Result<(), Failure> {
         if inputs.iter().any(|input| !is_standard(input) && is_same_file(input, path)) {
             return Err(Failure::usage(format_args!("{} is both an input and the output", path.display())));
         }
-        clausal::io::check_writable(path).map_err(|error| Failure::new(cannot_write(path, &error)))?;
+        clausal::io::check_writable(path).map_err(|error| cannot_write(path, &error))?;
     }
     Ok(())
 }
@@ -31,26 +31,33 @@ pub fn write(path: &Path, content: impl FnOnce(&mut dyn Write) -> io::Result<()>
     if is_standard(path) {
         return print(content);
     }
-    clausal::io::save(path, content).map_err(|error| Failure::new(cannot_write(path, &error)))
+    clausal::io::save(path, content).map_err(|error| cannot_write(path, &error))
 }
 
-/// Like [`write`], for what took a solve to find. If the file fails, it goes to standard output instead.
+/// Like [`write()`], for what took a solve to find. If the file fails, it goes to standard output instead.
 pub fn write_or_print(
     path: &Path,
     content: impl Fn(&mut dyn Write) -> io::Result<()>,
 ) -> Result<(), Failure> {
-    if is_standard(path) {
-        return print(content);
+    write(path, &content).map_err(|failure| rescue(path, failure, content))
+}
+
+/// Prints what could not be written to `path`, and adds that to the failure.
+pub fn rescue(
+    path: &Path,
+    failure: Failure,
+    content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Failure {
+    match !is_standard(path) && streams::print(content).is_ok_and(|flow| flow.is_continue()) {
+        true => Failure::new(format_args!("{failure}; its content went to standard output")),
+        false => failure,
     }
-    let Err(error) = clausal::io::save(path, &content) else { return Ok(()) };
-    let rescue = if print(content).is_ok() { "; its content went to standard output" } else { "" };
-    Err(Failure::new(cannot_write(path, &error) + rescue))
 }
 
 pub fn print(content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
     streams::print(content).map(drop).map_err(Failure::new)
 }
 
-fn cannot_write(path: &Path, error: &io::Error) -> String {
-    format!("cannot write {}: {error}", path.display())
+fn cannot_write(path: &Path, error: &io::Error) -> Failure {
+    Failure::new(format_args!("cannot write {}: {error}", path.display()))
 }

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 
 use clausal::proto::{CpModelProto, CpSolverResponse, CpSolverStatus};
+use itertools::Itertools;
 
 pub fn has_objective(model: &CpModelProto) -> bool {
     model.objective.is_some() || model.floating_point_objective.is_some()
@@ -32,7 +33,7 @@ pub fn write(sink: &mut dyn Write, model: &CpModelProto, response: &CpSolverResp
     }
     for (index, variable) in response.tightened_variables.iter().enumerate() {
         let ranges = variable.domain.as_chunks().0.iter().map(|[low, high]| format!("[{low}, {high}]"));
-        writeln!(sink, "{} in {}", name(model, index), ranges.collect::<Vec<_>>().join(" "))?;
+        writeln!(sink, "{} in {}", name(model, index), ranges.format(" "))?;
     }
     Ok(())
 }

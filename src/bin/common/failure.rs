@@ -6,6 +6,8 @@ use std::process::ExitCode;
 
 use super::streams::{is_standard, tell};
 
+#[derive(Debug, thiserror::Error)]
+#[error("{message}")]
 pub struct Failure {
     status: u8,
     message: String,
@@ -31,7 +33,7 @@ impl Failure {
     }
 
     pub fn report(self) -> ExitCode {
-        tell(format_args!("error: {}", self.message));
+        tell(format_args!("error: {self}"));
         ExitCode::from(self.status)
     }
 }

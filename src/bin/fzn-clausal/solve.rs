@@ -124,7 +124,7 @@ fn search(
 
         let status = response.status();
         let is_solved = matches!(status, CpSolverStatus::Optimal | CpSolverStatus::Feasible);
-        if is_solved && !streams {
+        if is_solved && !enumerates {
             let _ = printer.offer(instance, &response.solution);
         }
         statistics.add(&response);

@@ -2,14 +2,15 @@
 //!
 //! MiniZinc rounds as CP-SAT does, toward zero. But a divisor of 0 only fails, and a modulus may be negative.
 
-use crate::flatzinc::draft::{Draft, Relation, Truth, expression, expressions};
+use crate::builder::to_proto;
+use crate::flatzinc::draft::{Draft, Relation, Truth, expressions};
 use crate::flatzinc::fault::Written;
 use crate::model::{Domain, Expr};
 use crate::proto::LinearArgumentProto;
 use crate::proto::constraint_proto::Constraint;
 
 fn function(target: &Expr, arguments: &[Expr]) -> LinearArgumentProto {
-    LinearArgumentProto { target: Some(expression(target)), exprs: expressions(arguments) }
+    LinearArgumentProto { target: Some(to_proto(target)), exprs: expressions(arguments) }
 }
 
 impl Draft<'_> {

@@ -5,8 +5,9 @@
 
 use itertools::izip;
 
+use crate::builder::to_proto;
 use crate::flatzinc::arguments::same_length;
-use crate::flatzinc::draft::{Draft, Truth, expression};
+use crate::flatzinc::draft::{Draft, Truth};
 use crate::flatzinc::fault::Written;
 use crate::flatzinc::program::Value;
 use crate::model::{Domain, Expr};
@@ -33,14 +34,11 @@ impl Draft<'_> {
         same_length(&[presences, starts, durations, demands])?;
         let truths = self.truths(presences)?;
         let intervals = self.intervals(&truths, starts, durations)?;
-        let mut cumulative = CumulativeConstraintProto {
-            capacity: Some(expression(capacity)),
-            intervals,
-            demands: Vec::new(),
-        };
+        let mut cumulative =
+            CumulativeConstraintProto { capacity: Some(to_proto(capacity)), intervals, demands: Vec::new() };
         for (presence, demand) in truths.into_iter().zip(self.terms(demands)?) {
             self.restrict(&demand, &Domain::at_least(0))?;
-            cumulative.demands.extend((presence != Truth::Known(false)).then(|| expression(&demand)));
+            cumulative.demands.extend((presence != Truth::Known(false)).then(|| to_proto(&demand)));
         }
         self.require(Constraint::Cumulative(cumulative))
     }
@@ -68,7 +66,7 @@ impl Draft<'_> {
             }
             let end = &start + &duration;
             let end = if end.terms.len() > 1 { self.name_sum(&end)?.into() } else { end };
-            let [start, size, end] = [start, duration, end].map(|part| Some(expression(&part)));
+            let [start, size, end] = [start, duration, end].map(|part| Some(to_proto(&part)));
             intervals.push(
                 self.post(&[presence], Constraint::Interval(IntervalConstraintProto { start, size, end }))?,
             );

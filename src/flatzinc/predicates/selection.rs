@@ -3,8 +3,9 @@
 
 use itertools::iproduct;
 
+use crate::builder::to_proto;
 use crate::flatzinc::arguments::{array, integer, integers, set};
-use crate::flatzinc::draft::{Draft, expression, expressions};
+use crate::flatzinc::draft::{Draft, expressions};
 use crate::flatzinc::fault::{Fault, Unwritten, Written};
 use crate::flatzinc::program::Value;
 use crate::model::{Domain, Expr, Int};
@@ -29,8 +30,8 @@ impl Draft<'_> {
     pub(super) fn element(&mut self, index: Expr, entries: &[Expr], target: &Expr) -> Written {
         self.restrict(&index, &Domain::range(1, entries.len() as Int))?;
         self.require(Constraint::Element(ElementConstraintProto {
-            linear_index: Some(expression(&(index + -1))),
-            linear_target: Some(expression(target)),
+            linear_index: Some(to_proto(&(index + -1))),
+            linear_target: Some(to_proto(target)),
             exprs: expressions(entries),
             ..Default::default()
         }))

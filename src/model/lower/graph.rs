@@ -1,5 +1,6 @@
 //! Automaton, circuit and routes, whose states and nodes are renumbered from 0.
 
+use bimap::BiBTreeMap;
 use itertools::{Itertools, izip};
 
 use super::scope::Scope;
@@ -7,16 +8,20 @@ use super::{Lowered, same_length};
 use crate::model::{Arc, Automaton, Circuit, Kind, Transition};
 use crate::proto::{AutomatonConstraintProto, CircuitConstraintProto, RoutesConstraintProto};
 
-/// Distinct names in order, each numbered by its position.
-struct Numbering<T>(Vec<T>);
+/// Distinct names, numbered in their order.
+struct Numbering<T: Ord>(BiBTreeMap<T, usize>);
 
 impl<T: Ord + Copy> Numbering<T> {
     fn new(lists: &[&[T]]) -> Self {
-        Self(lists.concat().into_iter().sorted_unstable().dedup().collect())
+        Self(lists.concat().into_iter().sorted_unstable().dedup().zip(0..).collect())
     }
 
     fn number(&self, name: T) -> usize {
-        self.0.partition_point(|&other| other < name)
+        *self.0.get_by_left(&name).expect("every name was listed")
+    }
+
+    fn name(&self, number: usize) -> T {
+        *self.0.get_by_right(&number).expect("every number has a name")
     }
 }
 
@@ -40,14 +45,19 @@ impl Scope<'_> {
         transitions.sort_unstable();
         for (&Transition { tail, label, .. }, next) in transitions.iter().tuple_windows() {
             let is_repeat = (tail, label) == (next.tail, next.label);
-            ensure!(!is_repeat, "state {} has two transitions on the label {label}", states.0[tail]);
+            ensure!(!is_repeat, "state {} has two transitions on the label {label}", states.name(tail));
         }
-        let finals = Numbering::new(&[&proto.final_states]).0;
         Ok(Kind::Automaton(Automaton {
             labels: self.either_layout(&proto.vars, &proto.exprs)?,
             state_count: states.0.len(),
             start: states.number(proto.starting_state),
-            finals: finals.into_iter().map(|state| states.number(state)).collect(),
+            finals: proto
+                .final_states
+                .iter()
+                .map(|&state| states.number(state))
+                .sorted_unstable()
+                .dedup()
+                .collect(),
             transitions: transitions.into(),
         }))
     }
@@ -85,7 +95,7 @@ impl Scope<'_> {
             ensure!(!is_second_loop, "node {tail} has two self-loops");
             arcs.push(arc);
         }
-        Ok((nodes.0, arcs))
+        Ok((nodes.0.left_values().copied().collect(), arcs))
     }
 }
 
