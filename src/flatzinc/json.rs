@@ -12,7 +12,7 @@ use super::program::Program;
 use super::syntax::{Expression, Goal, Name, Type};
 use crate::limits::Pace;
 use crate::model::Domain;
-use crate::support::position::{json_fault, line_starts, locate};
+use crate::support::position::{excerpt, json_fault, line_starts, locate};
 
 pub(super) fn is_json(text: &str) -> bool {
     text.trim_start().starts_with('{')
@@ -127,7 +127,13 @@ pub(super) fn parse<'a>(text: &'a str, pace: &Pace) -> Result<Program<'a>, Fault
             let kind = match (variable.kind, variable.domain.as_ref().map(integers)) {
                 (Kind::Boolean, _) => Type::Boolean,
                 (Kind::Set, _) => Type::Set,
-                (Kind::Float, _) | (Kind::Integer, Some(None)) => Type::Float,
+                (Kind::Float, _) => Type::Float,
+                (Kind::Integer, Some(None)) => {
+                    return Err(Fault::Malformed(format!(
+                        "the domain of {} holds other than integers",
+                        excerpt(&name)
+                    )));
+                }
                 (Kind::Integer, domain) => Type::Integer(domain.flatten()),
             };
             equated.extend(variable.value.map(|value| (name.clone(), value, line)));

@@ -53,8 +53,12 @@ pub fn flatzinc(content: &[u8], pace: &Pace) -> Result<FlatZinc, ReadError> {
 }
 
 fn flatzinc_text(content: &[u8]) -> Option<Cow<'_, str>> {
-    let is_text = !source::unmarked(&source::text(head(content))).bytes().any(source::is_control);
-    let text = (is_text && !is_plain_name(content)).then(|| source::text(content));
+    // Only a name can make binary open like text, and a control character then follows the name.
+    let opening = source::text(head(content));
+    let suspect =
+        if opening.starts_with('\n') { source::unmarked(&opening) } else { opening.get(..1).unwrap_or("") };
+    let is_text = !suspect.bytes().any(source::is_control) && !is_plain_name(content);
+    let text = is_text.then(|| source::text(content));
     text.filter(|text| flatzinc::is_flatzinc(source::unmarked(text)))
 }
 

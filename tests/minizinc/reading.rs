@@ -131,6 +131,11 @@ fn refusals_name_the_cause_and_the_line() {
             "line 1: an argument should be a Boolean",
         ),
         ("constraint int_lin_le([1, 2], [1], 0); solve satisfy;", "the arrays differ in length: 2, 1"),
+        ("var 1..3: x;\n\x1b[0m", "line 2, column 1: expected an item"),
+        (
+            r#"{"variables": {"x": {"type": "int", "domain": [[1, "3"]]}}, "solve": {}}"#,
+            "other than integers",
+        ),
         (&nested, "no deeper nesting"),
         ("{\"variables\": {\n\"f\": {\"type\": \"float\"}}, \"solve\": {}}", r#"line 2: "f" is a float"#),
         ("{\"solve\": {}, \r\"constraint\": []}", "line 2, column 12: bad JSON: unknown field `constraint`"),
