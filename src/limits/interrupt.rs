@@ -108,10 +108,11 @@ impl Interrupt {
         let margin = self.memory.as_ref().map_or(Duration::ZERO, |watch| watch.time_to_free());
         if self.handles.iter().any(CancelHandle::is_cancelled) {
             Some(Limit::Cancelled)
-        } else if self.deadline.is_some_and(|deadline| Instant::now() + margin >= deadline) {
-            Some(Limit::Time)
+        } else if self.memory.as_ref().is_some_and(|watch| watch.is_exceeded()) {
+            // Before the deadline, which too much memory brings forward.
+            Some(Limit::Memory)
         } else {
-            self.memory.as_ref().is_some_and(|watch| watch.is_exceeded()).then_some(Limit::Memory)
+            self.deadline.is_some_and(|deadline| Instant::now() + margin >= deadline).then_some(Limit::Time)
         }
     }
 
