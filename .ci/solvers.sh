@@ -12,7 +12,7 @@ install_packages() {
     fi
 }
 
-install_packages cadical cryptominisat minisat minizinc python3-venv
+install_packages cadical cryptominisat minisat minizinc openmpi-bin python3-venv
 
 if ! rc2.py --help >/dev/null 2>&1; then
     python3 -m venv "$solver_tools"

@@ -1,6 +1,9 @@
 //! CaDiCaL, and the options that suit each kind of formula.
 
-use cadical_sys::{CaDiCal, Status, Terminator};
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use cadical_sys::{CaDiCal, Learner, Status, Terminator};
 
 use super::{
     Backend, BackendError, BackendFactory, Budget, Interrupt, Lit, Outcome, Profile, Setup, Statistics,
@@ -52,11 +55,27 @@ pub(super) struct Instance {
     numbers: Vec<i32>,
     /// The phase that CaDiCaL has been given for each variable.
     phases: Vec<Option<bool>>,
+    /// The literals of the learned pairs, once somebody has asked for them.
+    pairs: Option<Pairs>,
+}
+
+#[derive(Clone, Default)]
+struct Pairs(Rc<RefCell<Vec<Lit>>>);
+
+impl Learner for Pairs {
+    fn learning(&mut self, size: i32) -> bool {
+        size == 2
+    }
+
+    fn learn(&mut self, number: i32) {
+        self.0.borrow_mut().extend(Lit::from_dimacs(number));
+    }
 }
 
 impl Instance {
     pub fn new(setup: &Setup) -> Self {
-        let mut instance = Self { solver: CaDiCal::new(), numbers: Vec::new(), phases: Vec::new() };
+        let mut instance =
+            Self { solver: CaDiCal::new(), numbers: Vec::new(), phases: Vec::new(), pairs: None };
         let settings: &[Settings] = match setup.profile {
             Profile::Lean => &[ALWAYS, STABLE, NO_INPROCESSING],
             Profile::General => &[ALWAYS, STABLE, LIGHT_INPROCESSING],
@@ -139,6 +158,15 @@ impl Backend for Instance {
         (1..=self.solver.vars())
             .filter_map(|number| Lit::from_dimacs(number * self.solver.fixed(number).signum()))
             .collect()
+    }
+
+    fn learned_pairs(&mut self) -> Vec<[Lit; 2]> {
+        let pairs = self.pairs.get_or_insert_with(|| {
+            let pairs = Pairs::default();
+            self.solver.connect_learner(pairs.clone());
+            pairs
+        });
+        pairs.0.take().as_chunks().0.to_vec()
     }
 
     fn statistics(&self) -> Statistics {

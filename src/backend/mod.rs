@@ -35,6 +35,11 @@ pub trait Backend {
         Vec::new()
     }
 
+    /// Clauses of two literals that the solver has learned since it was last asked. It may leave any out.
+    fn learned_pairs(&mut self) -> Vec<[Lit; 2]> {
+        Vec::new()
+    }
+
     /// Totals over all calls so far.
     fn statistics(&self) -> Statistics {
         Statistics::default()

@@ -7,6 +7,7 @@
 //! The leading digits must be `q` apart. Unless they are `q + 1` apart, the rest must be `r` apart, and
 //! unless they are `q + 2` apart, the rest must be `r - W` apart. That is three rows of clauses for the
 //! leading digit and at most three distinct comparisons on each later one: about `4R` clauses for two digits.
+//! Numbers that count from the same place are equal digit by digit, with complete propagation.
 
 use super::digits::digit_reaches;
 use super::{Digits, Unary};
@@ -48,6 +49,16 @@ pub(super) fn require_precedence(sink: &mut Sink, x: &Digits, distance: Int, y: 
     sink.reserve(x.digits.iter().map(|digit| 3 * digit.len() as Int).sum())?;
     let mut comparator = Comparator { x, y, known: Vec::new() };
     comparator.require(sink, length - 1, distance + x.offset - y.offset)
+}
+
+/// Requires that two numbers of one radix are equally far above their offsets.
+pub(super) fn require_same_digits(sink: &mut Sink, x: &Digits, y: &Digits) -> Result<(), Halt> {
+    for place in 0..x.digits.len().max(y.digits.len()) {
+        let (x, y) = (x.digit(place), y.digit(place));
+        sink.reserve((x.len() + y.len()) as Int)?;
+        row(x, 0, y).chain(row(y, 0, x)).for_each(|clause| sink.add(clause));
+    }
+    Ok(())
 }
 
 struct Comparator<'a> {

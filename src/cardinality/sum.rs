@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::choice::{LARGEST_FORCED, RADIX, SumEncoding, allowance, cheapest_plan, to_digits};
-use super::comparator::{require_pair, require_precedence};
+use super::comparator::{require_pair, require_precedence, require_same_digits};
 use super::comparison::Comparison;
 use super::{Digits, Number, Sides, SumPolicy, Unary, adder, mixed_radix};
 use crate::cnf::{Halt, Lit, Sink};
@@ -128,6 +128,12 @@ impl Sum {
     /// Bounds a sum of two terms directly, if their representations allow it.
     fn compare(&self, sink: &mut Sink, low: Option<Int>, high: Option<Int>) -> Result<bool, Halt> {
         let [(a, x), (b, y)] = &self.terms[..] else { return Ok(false) };
+        if let (Number::Digits(x), Number::Digits(y), Some(total)) = (&**x, &**y, low.filter(|_| low == high))
+            && *a == -b
+            && (x.radix, a * (x.offset - y.offset)) == (y.radix, total - self.offset)
+        {
+            return require_same_digits(sink, x, y).map(|()| true);
+        }
         let bounds = [high.map(|high| (1, high - self.offset)), low.map(|low| (-1, self.offset - low))];
         for (sign, bound) in bounds.into_iter().flatten() {
             let (a, b) = (sign * a, sign * b);

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::backend::Statistics;
-use crate::model::{Domain, Literal, Var};
+use crate::model::{Domain, Literal};
 use crate::progress::SolveStatistics;
 use crate::support::arithmetic::Int;
 
@@ -13,12 +13,6 @@ pub(crate) struct Solution {
     pub values: Vec<i64>,
     /// The inner sum, or 0 with no objective.
     pub objective: Int,
-}
-
-impl Solution {
-    pub fn assignment(&self) -> impl Iterator<Item = (Var, i64)> {
-        (0..).map(Var).zip(self.values.iter().copied())
-    }
 }
 
 /// Everything that the search has established.
@@ -37,6 +31,8 @@ pub(crate) struct Findings {
     pub tightened: Vec<Domain>,
     /// Why a worker gave up.
     pub failure: Option<String>,
+    /// The limit that ended the search.
+    pub limit: Option<String>,
     pub source: &'static str,
     pub counters: Statistics,
     pub ticks: u64,

@@ -2,7 +2,10 @@
 
 use std::time::Instant;
 
+use itertools::Itertools;
+
 use super::findings::{Findings, Solution};
+use crate::limits::Limit;
 use crate::model::{Domain, InvalidModel, Literal, Problem};
 use crate::proto::{CpModelProto, CpSolverResponse, CpSolverSolution, CpSolverStatus, IntegerVariableProto};
 use crate::support::arithmetic::Int;
@@ -22,6 +25,14 @@ impl<'a> Responder<'a> {
         CpSolverResponse {
             status: CpSolverStatus::ModelInvalid.into(),
             solution_info: reason.to_string(),
+            ..Default::default()
+        }
+    }
+
+    /// The response when a limit comes before the model is even validated.
+    pub fn stopped(limit: Limit) -> CpSolverResponse {
+        CpSolverResponse {
+            solution_info: format!("{limit} while validating the model"),
             ..Default::default()
         }
     }
@@ -62,10 +73,12 @@ impl<'a> Responder<'a> {
             }
             (None, false) => self.state_bound(&mut response, findings.bound),
         }
-        if let Some(failure) =
-            findings.failure.as_ref().filter(|_| response.status() != CpSolverStatus::Optimal)
-        {
-            response.solution_info.clone_from(failure);
+        if response.status() != CpSolverStatus::Optimal {
+            let source = findings.best.as_ref().map(|_| findings.source);
+            response.solution_info = [source, findings.failure.as_deref(), findings.limit.as_deref()]
+                .into_iter()
+                .flatten()
+                .join("; ");
         }
         response.additional_solutions = findings
             .pool

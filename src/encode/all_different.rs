@@ -4,11 +4,18 @@
 //! least once. Propagation is that of the pairwise disequalities, plus hidden singles on permutations
 //! (Gent and Nightingale, 2004). Wide domains get a comparator for each pair instead.
 
+use itertools::Itertools;
+
 use super::{Encoded, Encoder, Settings};
 use crate::cardinality::at_most_one;
-use crate::cnf::Lit;
+use crate::cnf::{Halt, Lit};
 use crate::model::{Domain, Expr};
 use crate::support::arithmetic::Int;
+
+/// Beyond this many pairs of an expression and a value, the constraint waits to be violated.
+const MOST_CASES: Int = 400_000;
+/// A comparator costs as much as this many of those.
+const CASES_PER_PAIR: Int = 16;
 
 pub(super) fn prefers_values(exprs: &[Expr], domains: &[Domain], settings: &Settings) -> bool {
     let count = exprs.len() as Int;
@@ -17,14 +24,31 @@ pub(super) fn prefers_values(exprs: &[Expr], domains: &[Domain], settings: &Sett
 }
 
 impl Encoder {
+    /// Whether it has values to spare, and is too large to write before a candidate repeats one.
+    pub(super) fn is_large_all_different(&self, exprs: &[Expr]) -> bool {
+        let (count, cases) =
+            (exprs.len() as Int, exprs.iter().map(|expr| expr.value_count(&self.domains)).sum::<Int>());
+        let values = Domain::from_ranges(exprs.iter().map(|expr| expr.bounds(&self.domains))).size();
+        values > count && cases.min(CASES_PER_PAIR * count * count) > self.settings.threshold(MOST_CASES)
+    }
+
+    /// Keeps apart the expressions that have the same value. Returns whether there are any.
+    pub(super) fn separate_repeats(&mut self, exprs: &[Expr], values: &[i64]) -> Result<bool, Halt> {
+        let taken = exprs.iter().map(|expr| (expr.value_in(values), expr)).sorted_by_key(|entry| entry.0);
+        let repeats = taken.tuple_windows().filter(|(first, second)| first.0 == second.0).collect_vec();
+        for ((_, first), (_, second)) in &repeats {
+            self.sink.reserve(1)?;
+            self.require(&(*first - *second), &Domain::single(0).complement())?;
+        }
+        Ok(!repeats.is_empty())
+    }
+
     pub(super) fn all_different(&mut self, exprs: &[Expr]) -> Encoded {
         if !prefers_values(exprs, &self.domains, &self.settings) {
             let different = Domain::single(0).complement();
-            for (position, first) in exprs.iter().enumerate() {
-                for second in &exprs[position + 1..] {
-                    self.sink.reserve(1)?;
-                    self.require(&(first - second), &different)?;
-                }
+            for (first, second) in exprs.iter().tuple_combinations() {
+                self.sink.reserve(1)?;
+                self.require(&(first - second), &different)?;
             }
             return Ok("pairs");
         }

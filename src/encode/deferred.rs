@@ -11,6 +11,8 @@ impl Encoder {
             Kind::Circuit(_) => self.settings.defer,
             Kind::NoOverlap(_) | Kind::NoOverlap2d { .. } => self.defers_pairs,
             Kind::Cumulative(cumulative) => self.settings.defer && self.is_large_cumulative(cumulative),
+            Kind::AllDifferent(exprs) => self.settings.defer && self.is_large_all_different(exprs),
+            Kind::Reservoir(reservoir) => self.settings.defer && self.is_large_reservoir(reservoir),
             _ => false,
         }
     }
@@ -65,6 +67,8 @@ impl Encoder {
                     violated = true;
                 }
             }
+            Kind::AllDifferent(exprs) => violated = self.separate_repeats(exprs, values)?,
+            Kind::Reservoir(reservoir) => violated = self.stop_spills(reservoir, values)?,
             _ => unreachable!("no other kind is deferred"),
         }
         Ok(violated)

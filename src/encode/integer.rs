@@ -50,6 +50,7 @@ impl Encoder {
     pub fn materialize(&mut self, var: Var) {
         let Integer { layout, form: Form::Absent } = self.integers[var.index()] else { return };
         let (domain, policy) = (&self.domains[var.index()], self.settings.sums);
+        let origin = self.origins.get(&var).copied();
         // Layouts keep each variable small, so the limits are left to the next constraint's reservation.
         let form = Sink::exempt(&mut self.sink, |sink| match layout {
             _ if domain.size() == 2 => Ok(Form::Switch(sink.fresh())),
@@ -63,7 +64,7 @@ impl Encoder {
             Layout::Digits { radix } if domain.size() > 1 => {
                 // Bits that count from 0 serve in products as they are.
                 let from_zero = radix == 2 && (0..=domain.max() / 2).contains(&domain.min());
-                let min = if from_zero { 0 } else { domain.min() };
+                let min = if from_zero { 0 } else { origin.unwrap_or(domain.min()) };
                 let number = Number::Digits(Digits::fresh(sink, min, domain.max(), radix));
                 number.require_within(sink, domain.ranges())?;
                 Ok(Form::Number(Rc::new(number)))
@@ -138,7 +139,7 @@ impl Encoder {
         }
     }
 
-    pub(super) fn var_equals(&mut self, var: Var, value: Int) -> Lit {
+    pub fn var_equals(&mut self, var: Var, value: Int) -> Lit {
         if !self.domains[var.index()].contains(value) {
             return Lit::FALSE;
         }
@@ -154,7 +155,7 @@ impl Encoder {
     }
 
     /// A literal equivalent to "the variable is in `set`".
-    pub(super) fn member(&mut self, var: Var, set: &Domain) -> Lit {
+    pub fn member(&mut self, var: Var, set: &Domain) -> Lit {
         let domain = &self.domains[var.index()];
         let (inside, outside) = (domain.intersection(set), domain.without(set));
         if inside.is_empty() || outside.is_empty() {

@@ -70,7 +70,7 @@ impl Encoder {
         Ok("literals")
     }
 
-    /// Encodes `==` or `!=` on two variables, where that beats a sum.
+    /// Encodes `==`, `!=` or a set with holes on two variables, where that beats a sum.
     fn relate_pair(
         &mut self,
         expr: &Expr,
@@ -98,9 +98,18 @@ impl Encoder {
             // Thresholds on both sides are worth tying as well.
             return Ok(has_one_hot.then_some("values"));
         }
-        let Some(total) = Domain::range(min, max).without(allowed).fixed().filter(|_| allowed.has_holes())
-        else {
+        if !allowed.has_holes() {
             return Ok(None);
+        }
+        let Some(total) = Domain::range(min, max).without(allowed).fixed() else {
+            if !layouts.iter().all(is_narrow) {
+                return Ok(None);
+            }
+            for (value, equal) in self.cases(&first)? {
+                let partners = allowed.preimage(terms[1].1, expr.offset + value);
+                Sink::guarded(self, [equal], |encoder| encoder.confine(terms[1].0, &partners).map(drop))?;
+            }
+            return Ok(Some("values"));
         };
         if is_narrow(&layouts[0]) {
             for (value, equal) in self.cases(&first)? {

@@ -13,6 +13,7 @@ mod deferred;
 mod division;
 mod element;
 mod exclusive;
+mod facts;
 mod inequality;
 mod integer;
 mod inverse;
@@ -30,6 +31,7 @@ mod table;
 
 use rustc_hash::FxHashMap;
 
+pub(crate) use self::facts::Fact;
 pub(crate) use self::plan::Plan;
 pub(crate) use self::readout::LinearForm;
 pub use self::settings::IntegerEncoding;
@@ -37,6 +39,9 @@ pub(crate) use self::settings::Settings;
 use crate::cnf::{Halt, Lit, Sink};
 use crate::model::{Constraint, Domain, Expr, Kind, Operator, Var};
 use crate::support::arithmetic::Int;
+
+/// A longer enforcement gets one literal, so that it is not copied into every clause.
+const LONGEST_GUARD: usize = 4;
 
 /// The name of the encoding that was chosen.
 type Encoded = Result<&'static str, Halt>;
@@ -48,6 +53,7 @@ pub(crate) struct Encoder {
     /// The model's variables, then the encoder's own.
     domains: Vec<Domain>,
     integers: Vec<integer::Integer>,
+    origins: FxHashMap<Var, Int>,
     /// Variables that stand for expressions of several variables.
     named_sums: FxHashMap<Expr, Var>,
     thresholds: FxHashMap<(Var, Int), Lit>,
@@ -74,6 +80,7 @@ impl Encoder {
             settings,
             domains: Vec::new(),
             integers: Vec::new(),
+            origins: FxHashMap::default(),
             named_sums: FxHashMap::default(),
             thresholds: FxHashMap::default(),
             equalities: FxHashMap::default(),
@@ -102,6 +109,7 @@ impl Encoder {
         for (domain, &layout) in domains.iter().zip(&plan.layouts).skip(known) {
             self.declare(domain.clone(), layout);
         }
+        self.origins.extend(plan.origins.iter().copied());
         self.defers_pairs = self.settings.defer && plan.pairs > self.settings.threshold(15_000);
         self.exclusive.collect(constraints);
         let absorbed = self.adopt_reified_literals(constraints, known)?;
@@ -138,7 +146,10 @@ impl Encoder {
         constraint: &Constraint,
         body: impl FnOnce(&mut Self) -> Result<(), Halt>,
     ) -> Result<(), Halt> {
-        let guard = self.literals(&constraint.enforcement);
+        let mut guard = self.literals(&constraint.enforcement);
+        if guard.len() > LONGEST_GUARD && !matches!(constraint.kind, Kind::Clause(_)) {
+            guard = vec![self.and(guard)];
+        }
         Sink::guarded(self, guard, body)
     }
 
@@ -155,6 +166,11 @@ impl Encoder {
                 Operator::Product => self.product(function),
                 Operator::Quotient | Operator::Remainder => self.division(function),
             },
+            Kind::AllDifferent(_) | Kind::Reservoir(_) | Kind::NoOverlap(_) | Kind::NoOverlap2d { .. }
+                if deferring =>
+            {
+                Ok("deferred")
+            }
             Kind::AllDifferent(exprs) => self.all_different(exprs),
             Kind::Element(element) => self.element(element),
             Kind::Table(table) => self.table(table),
@@ -164,7 +180,6 @@ impl Encoder {
             Kind::Reservoir(reservoir) => self.reservoir(reservoir),
             Kind::Interval(interval) => self.interval(interval),
             Kind::Cumulative(cumulative) => self.cumulative(cumulative, deferring),
-            Kind::NoOverlap(_) | Kind::NoOverlap2d { .. } if deferring => Ok("deferred"),
             Kind::NoOverlap(intervals) => self.no_overlap(intervals),
             Kind::NoOverlap2d { rectangles, ignore_null_areas } => {
                 self.no_overlap_2d(rectangles, *ignore_null_areas)

@@ -7,7 +7,7 @@
 use super::cumulative::prefers_time_points;
 use super::layout::{Layout, WIDEST_FORCED_ORDER, forced};
 use super::settings::{IntegerEncoding, Settings};
-use crate::model::{Constraint, Domain, Expr, Interval, Kind, Operator, Var};
+use crate::model::{Constraint, Domain, Expr, Function, Interval, Kind, Operator, Var};
 use crate::support::arithmetic::Int;
 use crate::support::partition::Partition;
 
@@ -15,12 +15,16 @@ const NARROW: Int = 24;
 /// A group stays in the order encoding while its rows average this many clauses.
 const SHORT_ROW: Int = 64;
 const SUMMED_RADIX: Int = 4;
+/// Variables that are copies of each other count from one place, if that widens none by more than this factor.
+const MOST_PADDING: Int = 16;
 /// Two digits of up to this radix prove job shops faster than three smaller ones.
 const LARGEST_RADIX: Int = 48;
 
 /// What the encoder learns from the whole model before it writes a clause.
 pub(crate) struct Plan {
     pub(super) layouts: Vec<Layout>,
+    /// Where the digits of a variable count from, if that is not its least value.
+    pub(super) origins: Vec<(Var, Int)>,
     /// Pairs of intervals or rectangles that may not overlap.
     pub(super) pairs: Int,
     /// Variables too wide for the order encoding that was asked for.
@@ -33,6 +37,8 @@ pub(crate) struct Plan {
 struct Usage {
     /// Rows of clauses that walk along the variable's thresholds.
     rows: Int,
+    /// Of those, the equalities with one other variable.
+    copies: Int,
     valued: bool,
     /// Added to another wide number, where digits cost the square of the radix.
     summed: bool,
@@ -76,7 +82,9 @@ impl Plan {
             }
             _ => 0,
         };
-        Self { pairs: survey.pairs, too_wide, leading: Vec::new(), layouts: survey.layouts() }
+        let pairs = survey.pairs;
+        let (layouts, origins) = survey.layouts();
+        Self { pairs, too_wide, leading: Vec::new(), layouts, origins }
     }
 
     /// Whether the formula will mostly compare bounds, and not values.
@@ -152,10 +160,11 @@ impl Survey<'_> {
                 } else if super::product::can_tabulate(&function.arguments, self.domains, self.settings) {
                     self.valued(&function.arguments);
                     self.meet([&function.target], 1);
-                } else if function.operator == Operator::Product
-                    && function.arguments.iter().any(|factor| self.is_switch(factor))
-                {
+                } else if let Some(few) = self.few_valued_factor(function) {
                     self.meet(all(), 2);
+                    if few.value_count(self.domains) > 2 || function.operator != Operator::Product {
+                        self.mark(all(), |usage| usage.summed = true);
+                    }
                 } else {
                     self.meet(all(), 1);
                     self.mark(all(), |usage| usage.multiplied = true);
@@ -211,8 +220,11 @@ impl Survey<'_> {
         }
     }
 
-    fn is_switch(&self, expr: &Expr) -> bool {
-        expr.as_affine().is_some_and(|(var, _)| self.size(var) <= 2)
+    /// A factor or a divisor that can be taken value by value.
+    fn few_valued_factor<'f>(&self, function: &'f Function) -> Option<&'f Expr> {
+        let factors = &function.arguments[usize::from(function.operator != Operator::Product)..];
+        let fewest = factors.iter().min_by_key(|factor| factor.value_count(self.domains));
+        fewest.filter(|factor| factor.value_count(self.domains) <= super::product::few_values(self.settings))
     }
 
     fn linear(&mut self, expr: &Expr, domain: &Domain) {
@@ -220,6 +232,11 @@ impl Survey<'_> {
         let is_disequality =
             expr.terms.len() <= 2 && Domain::range(min, max).without(domain).fixed().is_some();
         let is_equality = expr.terms.len() <= 2 && domain.fixed().is_some();
+        if let [(first, 1), (second, -1)] | [(first, -1), (second, 1)] = expr.terms[..]
+            && domain.fixed() == Some(expr.offset)
+        {
+            [first, second].iter().for_each(|var| self.usage[var.index()].copies += 1);
+        }
         let all_narrow = expr.vars().all(|var| self.size(var) <= self.settings.threshold(256));
         match expr.terms.len() {
             // A bound on a one-hot variable is a clause over its values.
@@ -232,10 +249,12 @@ impl Survey<'_> {
         }
     }
 
-    fn layouts(mut self) -> Vec<Layout> {
+    fn layouts(mut self) -> (Vec<Layout>, Vec<(Var, Int)>) {
         #[derive(Clone, Copy, Default)]
         struct Group {
             widest: Int,
+            least: Option<Int>,
+            copies: Int,
             rows: Int,
             order_clauses: Int,
             summed: bool,
@@ -246,11 +265,24 @@ impl Survey<'_> {
             if domain.size() > self.narrow {
                 let group = groups.entry(self.groups.find(index)).or_default();
                 group.widest = group.widest.max(domain.max() - domain.min() + 1);
+                group.least = Some(group.least.map_or(domain.min(), |least| least.min(domain.min())));
+                group.copies += usage.copies;
                 group.rows += usage.rows + 1;
                 group.order_clauses += (usage.rows + 1) * domain.size();
                 group.summed |= usage.summed;
                 group.multiplied |= usage.multiplied;
             }
+        }
+        let mut origins = Vec::new();
+        for (index, domain) in
+            self.domains.iter().enumerate().filter(|&(index, _)| self.usage[index].copies > 0)
+        {
+            let least = groups
+                .get(&self.groups.find(index))
+                .and_then(|group| group.least)
+                .filter(|&least| least <= domain.min());
+            let is_near = |least: &Int| domain.max() - least <= MOST_PADDING * (domain.max() - domain.min());
+            origins.extend(least.filter(is_near).map(|least| (Var::from_index(index), least)));
         }
         let settings = self.settings;
         let choose = |(index, (domain, usage)): (usize, (&Domain, &Usage))| {
@@ -279,13 +311,13 @@ impl Survey<'_> {
             match () {
                 () if stays_in_order && !usage.multiplied => order,
                 () if group.multiplied => Layout::Digits { radix: 2 },
-                () if group.summed => Layout::Digits { radix: SUMMED_RADIX },
+                () if group.summed || group.copies * 2 > group.rows => Layout::Digits { radix: SUMMED_RADIX },
                 () => {
                     Layout::Digits { radix: balanced_radix(group.widest, settings.threshold(LARGEST_RADIX)) }
                 }
             }
         };
-        self.domains.iter().zip(&self.usage).enumerate().map(choose).collect()
+        (self.domains.iter().zip(&self.usage).enumerate().map(choose).collect(), origins)
     }
 }
 

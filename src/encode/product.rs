@@ -1,7 +1,7 @@
 //! Products, and the table of cases that any function of narrow arguments can use.
 //!
 //! - Narrow factors are tabulated: a clause per pair of values, and two when thresholds carry the bounds.
-//! - A factor of two values guards two linear equalities.
+//! - A factor of few values guards a linear equality for each.
 //! - Wide factors multiply their magnitudes bit by bit, in about `17b²` clauses with weak propagation,
 //!   and the signs are settled apart (as in Picat: Zhou and Kjellerstrand, 2016).
 
@@ -14,6 +14,8 @@ use crate::cnf::{Halt, Lit, Sink};
 use crate::model::{Domain, Expr, Function, Operator, Var};
 use crate::support::arithmetic::Int;
 
+const FEW_VALUES: Int = 16;
+
 /// Whether the arguments have few enough combinations to list. A repeated argument counts once.
 pub(super) fn can_tabulate(arguments: &[Expr], domains: &[Domain], settings: &Settings) -> bool {
     let is_new =
@@ -23,6 +25,11 @@ pub(super) fn can_tabulate(arguments: &[Expr], domains: &[Domain], settings: &Se
     let (combinations, widest) = counts
         .fold((1, 1), |(all, widest): (Int, Int), count| (all.saturating_mul(count), widest.max(count)));
     combinations <= settings.threshold(4096) && widest <= settings.threshold(1024).max(2)
+}
+
+/// A factor of up to this many values is cheaper case by case than in bits.
+pub(super) fn few_values(settings: &Settings) -> Int {
+    settings.threshold(FEW_VALUES).max(2)
 }
 
 impl Encoder {
@@ -58,7 +65,10 @@ impl Encoder {
             min.abs().max(max.abs()).max(expr.offset.abs())
         };
         let fits = magnitude(left).saturating_mul(magnitude(right)) < 1 << 100;
-        if factors[0].value_count(&self.domains) <= 2 && fits {
+        let is_tabulated = can_tabulate(&factors, &self.domains, &self.settings);
+        if factors[0].value_count(&self.domains) <= if is_tabulated { 2 } else { few_values(&self.settings) }
+            && fits
+        {
             for (value, equal) in self.cases(&factors[0])? {
                 Sink::guarded(self, [equal], |encoder| {
                     encoder.require_equal(target, &(&factors[1] * value))
@@ -67,7 +77,7 @@ impl Encoder {
             self.bound_switched(target, &factors)?;
             return Ok("guarded equalities");
         }
-        if can_tabulate(&factors, &self.domains, &self.settings) {
+        if is_tabulated {
             return self.tabulate(Operator::Product, target, &factors);
         }
         self.multiply_bits(target, &factors)

@@ -35,7 +35,7 @@ pub(super) fn complete(
     })?;
     objective_at_most.into_iter().for_each(|bound| model.bound_objective(bound));
     let reduced = match options.presolve {
-        true => presolve::presolve(model.into(), Keep::All, interrupt, &mut 0),
+        true => presolve::digest(model.into(), Keep::All, interrupt, &mut 0),
         false => Ok(model.into()),
     };
     let reduced = match reduced {

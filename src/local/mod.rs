@@ -1,5 +1,15 @@
-//! Solutions without a formula. They are only advice until the checker has passed them.
+//! Solutions without a formula, and the structure that finding them rests on. They are advice until they are checked.
 
+mod assignment;
 mod construct;
+mod moves;
+mod roles;
+mod selection;
+#[cfg(test)]
+mod tests;
+mod walk;
 
 pub(crate) use self::construct::construct;
+pub(crate) use self::roles::Roles;
+pub(crate) use self::selection::Selection;
+pub(crate) use self::walk::Walk;

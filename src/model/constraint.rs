@@ -50,6 +50,35 @@ pub(crate) enum Kind {
     Cumulative(Cumulative),
 }
 
+impl Kind {
+    /// The target of a function or an element, and the expressions that it follows from.
+    pub fn as_definition(&self) -> Option<(&Expr, Vec<&Expr>)> {
+        match self {
+            Self::Function(function) => Some((&function.target, function.arguments.iter().collect())),
+            Self::Element(element) => {
+                Some((&element.target, [&element.index].into_iter().chain(&element.entries).collect()))
+            }
+            _ => None,
+        }
+    }
+
+    /// What that target must be, given the values of expressions, if anything will do.
+    pub fn result(&self, value: impl Fn(&Expr) -> Int) -> Option<Int> {
+        match self {
+            Self::Function(Function { operator: Operator::Max, arguments, .. }) => {
+                arguments.iter().map(value).max()
+            }
+            Self::Function(function) => {
+                function.operator.apply(&function.arguments.iter().map(value).collect::<SmallVec<[Int; 4]>>())
+            }
+            Self::Element(element) => {
+                element.entries.get(usize::try_from(value(&element.index)).ok()?).map(value)
+            }
+            _ => None,
+        }
+    }
+}
+
 /// `target == operator(arguments)`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Function {
@@ -149,6 +178,16 @@ impl Circuit {
         let first = usize::from(self.has_depot);
         leaving.into_iter().skip(first).chain(entering.into_iter().skip(first))
     }
+}
+
+/// What the nodes of a route demand adds up to no more than a limit. Other constraints imply it.
+#[derive(Clone, Debug)]
+pub(crate) struct Capacity {
+    /// The user's constraint that has the routes.
+    pub source: u32,
+    /// By node. They are never negative, and 0 for the depot and for a node that may be skipped.
+    pub demands: Vec<Int>,
+    pub limit: Int,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -114,6 +114,11 @@ impl Domain {
         self.first_reaching(value).map(|(low, _)| low.max(value))
     }
 
+    /// The greatest member that is at most `value`.
+    pub fn floor(&self, value: Int) -> Option<Int> {
+        self.0[..self.0.partition_point(|&(min, _)| min <= value)].last().map(|&(_, max)| max.min(value))
+    }
+
     fn first_reaching(&self, value: Int) -> Option<(Int, Int)> {
         self.0.get(self.0.partition_point(|&(_, max)| max < value)).copied()
     }
@@ -148,6 +153,12 @@ impl Domain {
 
     pub fn without(&self, other: &Self) -> Self {
         self.intersection(&other.complement())
+    }
+
+    /// A set that has the same members of `universe`, and no gap that `universe` has no member in.
+    pub fn filled_within(&self, universe: &Self) -> Self {
+        let outside = universe.without(self).complement();
+        Self(outside.0.into_iter().filter(|&(min, max)| self.meets_range(min, max)).collect())
     }
 
     /// The values `x` for which `coefficient * x + offset` is a member.

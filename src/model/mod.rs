@@ -14,20 +14,30 @@ mod check;
 mod constraint;
 mod domain;
 mod expr;
+mod locks;
 mod lower;
 mod occurrences;
+mod patterns;
 mod place;
 mod problem;
 mod rounding;
+#[cfg(test)]
+pub(crate) mod samples;
 mod scale;
+mod summary;
+mod violation;
 mod visit;
 
 pub use check::{CheckError, Violation, check, check_response};
 pub(crate) use constraint::*;
 pub(crate) use domain::Domain;
 pub(crate) use expr::{Expr, Literal, Var};
+pub(crate) use locks::{Direction, Locks, for_each_lock};
 pub use lower::{InvalidModel, validate};
 pub(crate) use occurrences::Occurrences;
+pub(crate) use patterns::{
+    as_disequality, as_enforced_precedence, as_implication, as_precedence, reifications,
+};
 pub(crate) use place::kind_name;
 pub(crate) use problem::{Preference, Problem};
 pub(crate) use scale::ObjectiveScale;
@@ -51,6 +61,14 @@ impl Model {
             self.objective.as_ref().filter(|objective| objective.max(&self.domains) > bound)
         {
             self.constraints.push(Constraint::new(Kind::Linear(objective.clone(), Domain::at_most(bound))));
+        }
+    }
+
+    /// Leaves each variable its values within `radius` of the one nearest to its `centre`.
+    pub fn confine_near(&mut self, centre: impl Fn(Var) -> Int, radius: Int) {
+        for (domain, index) in self.domains.iter_mut().zip(0..) {
+            let nearest = domain.ceiling(centre(Var(index))).unwrap_or(domain.max());
+            *domain = domain.clamped(nearest - radius, nearest + radius);
         }
     }
 

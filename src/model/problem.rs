@@ -1,5 +1,7 @@
 //! A validated model together with everything else that its proto says.
 
+use itertools::Itertools;
+
 use super::place::Names;
 use super::{Constraint, Expr, Kind, Literal, Model, ObjectiveScale, Var};
 
@@ -35,6 +37,21 @@ impl Problem {
         let mut model = self.model.clone();
         model.constraints.push(Constraint::new(Kind::All(self.assumptions.clone())));
         model
+    }
+
+    /// The value that the strategy tries first for each of its variables, in its order.
+    pub fn preferences(&self) -> impl Iterator<Item = (Var, i64)> {
+        let first_value = |(expr, preference): &(Expr, Preference)| {
+            let (var, coefficient) = expr.as_affine()?;
+            let domain = &self.model.domains[var.index()];
+            let value = match (preference, coefficient > 0) {
+                (Preference::Median, _) => domain.ceiling(domain.min().midpoint(domain.max()))?,
+                (Preference::Min, true) | (Preference::Max, false) => domain.min(),
+                _ => domain.max(),
+            };
+            Some((var, value as i64))
+        };
+        self.strategy.iter().filter_map(first_value).unique_by(|preference| preference.0)
     }
 
     /// Such as `constraint 3 "capacity" (linear)`.

@@ -107,6 +107,12 @@ impl Constraint {
         Self { enforcement: Default::default(), kind, source: None }
     }
 
+    /// The same, applying only while these literals hold too.
+    pub fn only_if(mut self, literals: impl IntoIterator<Item = Literal>) -> Self {
+        self.enforcement.extend(literals);
+        self
+    }
+
     /// A constraint that always holds.
     pub fn nothing() -> Self {
         Self::new(Kind::All(Vec::new()))

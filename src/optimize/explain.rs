@@ -3,28 +3,27 @@
 use rustc_hash::FxHashSet;
 
 use super::hint;
-use super::minimise::{Answer, Oracle, Recipe, shrink};
-use super::team::{Abort, Worker};
+use super::minimise::{Answer, Finding, Lemmas, Oracle, Recipe, shrink};
+use super::team::{Abort, MILLISECOND, Worker};
 use crate::cnf::Lit;
-use crate::model::{Expr, Literal};
+use crate::model::{Constraint, Expr, Kind, Literal, Model};
 use crate::presolve::Keep;
 
-/// Posts a minimal subset of the assumptions that cannot hold together. `lits` are the assumptions in the formula.
+/// The first attempt at each question, by the formula and then by the relaxation. Each further one is twice as long.
+const FIRST_TICKS: u64 = 30 * MILLISECOND;
+
+/// Posts a minimal subset of the assumptions that cannot hold together. `lits` are the assumptions as `ask` knows them.
 pub(crate) fn minimise_core(
     worker: &mut Worker,
-    oracle: &mut Oracle,
-    given: &[Lit],
     lits: &[Lit],
+    mut ask: impl FnMut(&mut Worker, &[Lit]) -> Result<Answer, Abort>,
 ) -> Result<(), Abort> {
-    let board = worker.board;
-    board.blame(worker.brief.problem.assumptions.clone());
-    worker.work_overtime();
-    oracle.adopt(worker);
-    let Answer::Core(core) = oracle.solve(worker, &[given, lits].concat(), u64::MAX)? else { return Ok(()) };
-    let mut core: FxHashSet<Lit> =
-        shrink(worker, oracle, (given, lits), core, u64::MAX, u64::MAX)?.into_iter().collect();
-    let blamed = worker.brief.problem.assumptions.iter().zip(lits).filter(|(_, lit)| core.remove(lit));
-    board.blame(blamed.map(|(&literal, _)| literal).collect());
+    let assumptions = &worker.brief.problem.assumptions;
+    worker.board.blame(assumptions.clone());
+    let Answer::Core(core) = ask(worker, lits)? else { return Ok(()) };
+    let mut core: FxHashSet<Lit> = shrink(worker, lits, core, u64::MAX, ask)?.into_iter().collect();
+    let blamed = assumptions.iter().zip(lits).filter(|(_, lit)| core.remove(lit));
+    worker.board.blame(blamed.map(|(&literal, _)| literal).collect());
     Ok(())
 }
 
@@ -35,7 +34,7 @@ pub(super) fn explain(worker: &mut Worker) -> Result<(), Abort> {
     worker.work_overtime();
     let mut model = hint::imposed(worker.brief, worker.brief.problem.model.clone());
     model.objective = None;
-    let Some(reduced) = worker.presolve(model.into(), Keep::All)? else {
+    let Some(reduced) = worker.digest(model.clone().into(), Keep::All)? else {
         board.blame(Vec::new());
         return Ok(());
     };
@@ -46,5 +45,41 @@ pub(super) fn explain(worker: &mut Worker) -> Result<(), Abort> {
         oracle.encoder.implies_nonpositive(&falsity)
     };
     let lits: Vec<Lit> = worker.brief.problem.assumptions.iter().map(lit).collect::<Result<_, _>>()?;
-    minimise_core(worker, &mut oracle, &[], &lits)
+    minimise_core(worker, &lits, |worker, assumed| {
+        let relaxes = worker.brief.options.presolve && worker.backend.is_incremental();
+        let mut ticks = if relaxes { FIRST_TICKS } else { u64::MAX };
+        loop {
+            match oracle.solve(worker, assumed, ticks)? {
+                Answer::Unknown => {}
+                answer => return Ok(answer),
+            }
+            let (mut model, kept) = (model.clone(), FxHashSet::from_iter(assumed));
+            let facts =
+                worker.brief.problem.assumptions.iter().zip(&lits).filter(|(_, lit)| kept.contains(lit));
+            model.constraints.push(Constraint::new(Kind::All(facts.map(|(&literal, _)| literal).collect())));
+            match ask_relaxation(worker, model, ticks)? {
+                Answer::Unknown => ticks = ticks.saturating_mul(2),
+                Answer::Core(_) => return Ok(Answer::Core(assumed.to_vec())),
+                solution => return Ok(solution),
+            }
+        }
+    })
+}
+
+/// What counting has refuted at once can be out of the formula's reach.
+fn ask_relaxation(worker: &mut Worker, model: Model, ticks: u64) -> Result<Answer, Abort> {
+    let deadline = worker.ticks().saturating_add(ticks);
+    let Some(reduced) = Lemmas::prepare(worker, model.into(), 0, ticks)? else {
+        return Ok(Answer::Core(Vec::new()));
+    };
+    let mut lemmas = Lemmas::new(worker, reduced, 0, ticks);
+    while let Some((lemmas, ticks)) = lemmas.as_mut().zip(deadline.checked_sub(worker.ticks())) {
+        match lemmas.advance(worker, 0, 0, ticks.max(1)) {
+            Ok(Finding::Solution(values)) => return Ok(Answer::Solution(values)),
+            Ok(Finding::Bound(1..)) => return Ok(Answer::Core(Vec::new())),
+            Err(Abort::TooLarge(_)) => break,
+            other => other.and_then(|_| worker.poll())?,
+        }
+    }
+    Ok(Answer::Unknown)
 }

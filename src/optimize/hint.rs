@@ -1,8 +1,10 @@
 //! What the user says about where to look: the hint and the search strategy.
 
+use itertools::Itertools;
+
 use super::minimise::{Answer, Oracle, Recipe};
 use super::team::{Abort, Brief, MILLISECOND, Worker};
-use crate::model::{Constraint, Domain, Expr, Kind, Model, Preference, Var};
+use crate::model::{Constraint, Domain, Expr, Kind, Model, Var};
 use crate::presolve::Reduced;
 
 /// How much of the hint each attempt at repair keeps.
@@ -11,18 +13,31 @@ const REPAIRING_SHARES: [f64; 6] = [1.0, 0.95, 0.85, 0.7, 0.5, 0.25];
 const MOST_CLAUSES: usize = 2_000_000;
 const COMPLETING_TICKS: u64 = 200 * MILLISECOND;
 
-/// A hint that is a whole solution is the first one.
-pub(super) fn submit_if_complete(worker: &Worker) -> Result<(), Abort> {
-    let problem = worker.brief.problem;
+/// Says in the log what the hint is worth. One that is a whole solution is the first, unless an order is to be kept.
+pub(super) fn examine(worker: &Worker) -> Result<(), Abort> {
+    let (brief, board, problem) = (worker.brief, worker.board, worker.brief.problem);
+    if problem.hint.is_empty() {
+        return Ok(());
+    }
     let mut values: Vec<Option<i64>> =
         problem.model.domains.iter().map(|domain| domain.fixed().map(|value| value as i64)).collect();
     problem.hint.iter().for_each(|&(var, value)| values[var.index()] = Some(value));
-    match values.into_iter().collect::<Option<Vec<i64>>>() {
-        Some(values) if !problem.hint.is_empty() && problem.check(&values).is_ok() => {
-            worker.board.submit(values, "hint").map(drop)
-        }
-        _ => Ok(()),
+    let missing = values.iter().filter(|value| value.is_none()).count();
+    let Some(values) = values.into_iter().collect::<Option<Vec<i64>>>() else {
+        board.note(|| {
+            format!(
+                "hint: incomplete, with no value for {missing} of {} variables",
+                problem.model.open_vars().count()
+            )
+        });
+        return Ok(());
+    };
+    if let Err(violation) = problem.check(&values) {
+        board.note(|| format!("hint: complete but infeasible, at {violation}"));
+        return Ok(());
     }
+    board.note(|| "hint: complete and feasible".to_owned());
+    if brief.enumerates() || brief.keeps_order() { Ok(()) } else { board.submit(values, "hint").map(drop) }
 }
 
 /// The model with its hint as constraints, if the user asked for that.
@@ -70,17 +85,5 @@ pub(super) fn complete(worker: &mut Worker, plain: &Reduced) -> Result<(), Abort
 
 /// The values that the strategy would try first, overridden by the hint.
 pub(crate) fn wishes(brief: &Brief) -> Vec<(Var, i64)> {
-    let problem = brief.problem;
-    let mut wishes = vec![None; problem.model.domains.len()];
-    for (expr, preference) in problem.strategy.iter().rev() {
-        let Some((var, coefficient)) = expr.as_affine() else { continue };
-        let domain = &problem.model.domains[var.index()];
-        wishes[var.index()] = Some(match (preference, coefficient > 0) {
-            (Preference::Median, _) => domain.min().midpoint(domain.max()),
-            (Preference::Min, true) | (Preference::Max, false) => domain.min(),
-            _ => domain.max(),
-        } as i64);
-    }
-    problem.hint.iter().for_each(|&(var, value)| wishes[var.index()] = Some(value));
-    wishes.into_iter().zip(0..).filter_map(|(value, index)| Some((Var(index), value?))).collect()
+    brief.problem.hint.iter().copied().chain(brief.problem.preferences()).unique_by(|wish| wish.0).collect()
 }

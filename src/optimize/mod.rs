@@ -8,6 +8,7 @@ pub(crate) mod explain;
 pub(crate) mod hint;
 mod improve;
 pub(crate) mod minimise;
+mod plain;
 mod portfolio;
 mod prepare;
 mod prove;

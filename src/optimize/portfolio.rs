@@ -1,37 +1,130 @@
-//! Which workers run, and which tactics each of them gets.
+//! Who plays what.
 
 use std::num::NonZero;
 use std::sync::Arc;
 use std::thread;
 
-use super::improve::{Guesses, Neighbourhoods, compact};
+use super::improve::{Boxes, Guesses, Neighbourhoods, Walking, compact};
 use super::minimise::{Method, Recipe};
 use super::prepare::Models;
-use super::prove::{Exact, Probe};
+use super::prove::{Exact, Probe, Relaxed};
 use super::team::{Board, Brief, MILLISECOND, Player, Share, Worker, play};
 use crate::backend::{Profile, Varisat};
-use crate::cardinality::SumEncoding;
 use crate::encode::{IntegerEncoding, Plan};
 use crate::model::{Function, Kind, Model, Operator};
 use crate::options::Search;
 
 const MOST_WORKERS: usize = 256;
 
-/// The only tactic of a forced search.
-const ALONE: Share = Share::steady(1.0);
-const PROBING: Share = Share { fresh: 0.3, stale: 0.015, grace: 2 };
-const GUESSING: Share = Share { fresh: 0.1, stale: 0.001, grace: 10 };
-const IMPROVING: Share = Share { fresh: 1.5, stale: 0.5, grace: 25 };
-const IMPROVING_ALONE: Share = Share { stale: 0.08, ..IMPROVING };
-const IMPROVING_ASIDE: Share = Share { fresh: 0.3, stale: 0.002, grace: 5 };
-const CORES: Share = Share { fresh: 1.0, stale: 0.1, grace: 20 };
-const DESCENT: Share = Share { fresh: 0.8, stale: 0.4, grace: 5 };
-const DESCENT_BESIDE_CORES: Share = Share { fresh: 0.4, stale: 0.2, ..DESCENT };
-const DESCENT_ASIDE: Share = Share { fresh: 0.15, stale: 0.075, ..DESCENT };
-const ORDERED: Share = Share::steady(2.0);
-const ORDERED_ALONE: Share = Share::steady(0.5);
-const HEDGING: Share = Share::steady(0.25);
-const HEDGING_DELAY: u64 = 3500 * MILLISECOND;
+/// A tactic, with the choices that set it apart.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Part {
+    Descent,
+    /// The same under the profile that does not seem to suit the model.
+    Hedge,
+    /// The same in a fixed order, for models that are computed from a few numbers.
+    Ordered,
+    Bisection,
+    Cores,
+    Relaxation,
+    Probing,
+    Neighbourhoods,
+    Walking,
+    Guesses,
+    Boxes,
+}
+
+/// A part's share for a lone worker, and for the first two of several, of which one proves and the other improves.
+struct Row {
+    part: Part,
+    alone: Option<Share>,
+    prover: Option<Share>,
+    improver: Option<Share>,
+}
+
+/// The share while it makes progress, what that fades to, and the turns before fading starts.
+const fn fading(fresh: f64, stale: f64, grace: u64) -> Option<Share> {
+    Some(Share { fresh, stale, hopeful: stale, grace, delay: 0 })
+}
+
+/// Most models that can be proved at all are proved by plain descent, so it never fades far.
+const DESCENT: Option<Share> = fading(1.2, 1.0, 5);
+const DESCENT_BESIDE_CORES: Option<Share> = fading(1.0, 0.7, 5);
+/// A lone worker hedges only once the usual profile has had its chance.
+const LATE_HEDGE: Option<Share> =
+    Some(Share { fresh: 0.25, stale: 0.25, hopeful: 0.25, grace: 1, delay: 3500 * MILLISECOND });
+const LIGHT_HEDGE: Option<Share> = fading(0.5, 0.3, 5);
+const ORDERED: Option<Share> = fading(0.5, 0.5, 1);
+const FULLY_ORDERED: Option<Share> = fading(2.0, 2.0, 1);
+/// Cores come in bursts, with long calls between them.
+const CORES: Option<Share> = fading(1.0, 0.1, 4);
+/// The relaxation judges its own worth, and takes a multiple of this.
+const RELAXATION: Option<Share> = fading(0.8, 0.8, 1);
+/// A probe that is not refuted at once is as hard as the whole model.
+const PROBING: Option<Share> = fading(0.15, 0.01, 2);
+/// Tries are short and mostly in vain, so many pass before that means anything.
+const NEIGHBOURHOODS: Option<Share> =
+    Some(Share { fresh: 1.3, stale: 0.12, hopeful: 0.8, grace: 12, delay: 0 });
+const FULL_NEIGHBOURHOODS: Option<Share> =
+    Some(Share { fresh: 1.5, stale: 0.5, hopeful: 1.5, grace: 25, delay: 0 });
+/// While the other worker starts up, a first few tries shrink the prover's formula.
+const BRIEF_NEIGHBOURHOODS: Option<Share> = fading(0.3, 0.002, 5);
+/// Local search either pays at once or hardly at all.
+const WALKING: Option<Share> = Some(Share { fresh: 0.4, stale: 0.03, hopeful: 0.12, grace: 1, delay: 0 });
+const LONGER_WALKING: Option<Share> = fading(0.6, 0.15, 3);
+const GUESSES: Option<Share> = fading(0.05, 0.001, 6);
+/// Boxes retire with the first solution.
+const BOXES: Option<Share> = fading(0.3, 0.3, 1);
+const WHOLE: Share = Share { fresh: 1.0, stale: 1.0, hopeful: 1.0, grace: 1, delay: 0 };
+/// The share of a specialist's time that goes to descent.
+const ASIDE: Share = Share { fresh: 0.1, stale: 0.1, hopeful: 0.1, ..WHOLE };
+
+/// In the order of their first turns.
+#[rustfmt::skip]
+const GENERALISTS: [Row; 10] = [
+    Row { part: Part::Descent,        alone: DESCENT,        prover: DESCENT,              improver: None },
+    Row { part: Part::Walking,        alone: WALKING,        prover: None,                 improver: LONGER_WALKING },
+    Row { part: Part::Relaxation,     alone: RELAXATION,     prover: None,                 improver: RELAXATION },
+    Row { part: Part::Boxes,          alone: BOXES,          prover: None,                 improver: BOXES },
+    Row { part: Part::Probing,        alone: PROBING,        prover: None,                 improver: PROBING },
+    Row { part: Part::Guesses,        alone: GUESSES,        prover: None,                 improver: GUESSES },
+    Row { part: Part::Neighbourhoods, alone: NEIGHBOURHOODS, prover: BRIEF_NEIGHBOURHOODS, improver: FULL_NEIGHBOURHOODS },
+    Row { part: Part::Cores,          alone: CORES,          prover: CORES,                improver: None },
+    Row { part: Part::Ordered,        alone: ORDERED,        prover: None,                 improver: FULLY_ORDERED },
+    Row { part: Part::Hedge,          alone: LATE_HEDGE,     prover: None,                 improver: LIGHT_HEDGE },
+];
+
+/// A further worker has one part. Where that does not apply it descends, so no two have the same formula and backend.
+struct Specialist {
+    part: Part,
+    profile: Profile,
+    integers: IntegerEncoding,
+    is_lean: bool,
+    uses_varisat: bool,
+}
+
+/// The workers from the third on. Beyond sixteen they repeat, with other seeds.
+#[rustfmt::skip]
+const SPECIALISTS: [Specialist; 14] = {
+    use IntegerEncoding::{Auto, Log, Order};
+    use Profile::{General, Hard, Lean, Ordered};
+    [
+        Specialist { part: Part::Neighbourhoods, profile: Lean,    integers: Auto,  is_lean: true,  uses_varisat: false },
+        Specialist { part: Part::Cores,          profile: Hard,    integers: Auto,  is_lean: true,  uses_varisat: false },
+        Specialist { part: Part::Relaxation,     profile: General, integers: Log,   is_lean: false, uses_varisat: false },
+        Specialist { part: Part::Descent,        profile: General, integers: Order, is_lean: false, uses_varisat: false },
+        Specialist { part: Part::Walking,        profile: General, integers: Auto,  is_lean: false, uses_varisat: true },
+        Specialist { part: Part::Probing,        profile: Hard,    integers: Log,   is_lean: false, uses_varisat: false },
+        Specialist { part: Part::Neighbourhoods, profile: Lean,    integers: Order, is_lean: false, uses_varisat: false },
+        Specialist { part: Part::Bisection,      profile: Hard,    integers: Order, is_lean: false, uses_varisat: false },
+        Specialist { part: Part::Cores,          profile: General, integers: Auto,  is_lean: true,  uses_varisat: true },
+        Specialist { part: Part::Descent,        profile: General, integers: Auto,  is_lean: true,  uses_varisat: false },
+        Specialist { part: Part::Neighbourhoods, profile: Lean,    integers: Log,   is_lean: false, uses_varisat: false },
+        Specialist { part: Part::Descent,        profile: Ordered, integers: Order, is_lean: false, uses_varisat: false },
+        Specialist { part: Part::Bisection,      profile: General, integers: Log,   is_lean: false, uses_varisat: true },
+        Specialist { part: Part::Descent,        profile: General, integers: Order, is_lean: false, uses_varisat: true },
+    ]
+};
 
 pub(super) fn run<'a>(brief: &Brief, board: &'a Board<'a>, models: &Models) {
     let count = match brief.options.workers {
@@ -41,7 +134,6 @@ pub(super) fn run<'a>(brief: &Brief, board: &'a Board<'a>, models: &Models) {
     let work = |index: usize| {
         Worker::run(board, index, |worker| {
             worker.poll()?;
-            diversify(worker, index);
             let players = line_up(worker, models, index, count);
             play(worker, players)
         });
@@ -59,21 +151,107 @@ pub(super) fn run<'a>(brief: &Brief, board: &'a Board<'a>, models: &Models) {
     });
 }
 
-/// Beyond the first few workers, varies what the user has left open.
-fn diversify(worker: &mut Worker, index: usize) {
+fn line_up<'a>(worker: &mut Worker, models: &'a Models, index: usize, count: usize) -> Vec<Player<'a>> {
     let options = worker.brief.options;
-    if index % 4 == 3 && options.backend.is_none() {
-        worker.backend = Arc::new(Varisat);
+    let specialist = index.checked_sub(2).map(|position| &SPECIALISTS[position % SPECIALISTS.len()]);
+    let mut recipe = Recipe { is_quiet: index > 0, ..Recipe::default() };
+    if let Some(specialist) = specialist {
+        (recipe.profile, recipe.is_lean) = (Some(specialist.profile), specialist.is_lean);
+        if specialist.uses_varisat && options.backend.is_none() {
+            worker.backend = Arc::new(Varisat);
+        }
+        if options.encoding == IntegerEncoding::Auto {
+            worker.settings.integers = specialist.integers;
+        }
     }
-    if options.encoding == IntegerEncoding::Auto {
-        worker.settings.integers = match index % 6 {
-            4 => IntegerEncoding::Log,
-            5 => IntegerEncoding::Order,
-            _ => IntegerEncoding::Auto,
+    let casting =
+        Casting { models, recipe, has_profiles: worker.backend.has_profiles(), is_alone: count == 1 };
+    let forced = match options.search {
+        Search::Linear => Some(Method::Linear),
+        Search::Binary => Some(Method::Binary),
+        Search::Core => Some(Method::Cores),
+        Search::Auto => (!worker.backend.is_incremental() || !options.presolve).then_some(Method::Binary),
+    };
+    if let Some(method) = forced {
+        let (method, recipe) = (
+            if casting.terms() > 0 { method } else { Method::Linear },
+            if index == 1 { casting.other_recipe() } else { recipe },
+        );
+        return vec![Player::new(Exact::new(models.strengthened(), method, recipe), WHOLE)];
+    }
+    if let Some(specialist) = specialist {
+        // Parts that wait for a solution, or retire, leave the time to descent.
+        let own = casting.player(specialist.part, WHOLE).filter(|_| specialist.part != Part::Descent);
+        let descent = if own.is_some() { ASIDE } else { WHOLE };
+        return own.into_iter().chain(casting.player(Part::Descent, descent)).collect();
+    }
+    let player = |row: &Row| {
+        let share = if count == 1 { row.alone } else { [row.prover, row.improver][index] }?;
+        casting.player(
+            row.part,
+            DESCENT_BESIDE_CORES
+                .filter(|_| row.part == Part::Descent && casting.terms() > 1)
+                .unwrap_or(share),
+        )
+    };
+    GENERALISTS.iter().filter_map(player).collect()
+}
+
+struct Casting<'a> {
+    models: &'a Models,
+    recipe: Recipe,
+    has_profiles: bool,
+    is_alone: bool,
+}
+
+impl<'a> Casting<'a> {
+    fn model(&self) -> &Model {
+        &self.models.strengthened().model
+    }
+
+    fn terms(&self) -> usize {
+        self.model().objective.as_ref().map_or(0, |objective| objective.terms.len())
+    }
+
+    fn other_recipe(&self) -> Recipe {
+        let profile =
+            if Plan::is_scheduling(&self.model().constraints) { Profile::General } else { Profile::Hard };
+        Recipe { profile: Some(profile), is_quiet: true, ..self.recipe }
+    }
+
+    /// The player of a part, unless the model has no use for it.
+    fn player(&self, part: Part, share: Share) -> Option<Player<'a>> {
+        let (plain, whole, terms) = (&self.models.plain, self.models.strengthened(), self.terms());
+        let exact = |method, recipe| {
+            Player::new(
+                Exact::new(whole, method, recipe)
+                    .in_company(move |worker, solution| compact(worker, plain, solution)),
+                share,
+            )
         };
-    }
-    if index % 6 == 2 && options.sum_encoding == SumEncoding::Auto {
-        worker.settings.sums.strength_premium = 1;
+        let is_hedged = || {
+            self.has_profiles
+                && terms <= 1
+                && !Plan::is_scheduling(&self.model().constraints)
+                && !is_arithmetic(self.model())
+        };
+        Some(match part {
+            Part::Descent => exact(Method::Linear, self.recipe),
+            Part::Hedge if !self.is_alone || is_hedged() => exact(Method::Linear, self.other_recipe()),
+            Part::Ordered if self.has_profiles && is_arithmetic(self.model()) => exact(
+                Method::Linear,
+                Recipe { profile: Some(Profile::Ordered), is_quiet: true, ..self.recipe },
+            ),
+            Part::Bisection if terms > 0 => exact(Method::Binary, self.recipe),
+            Part::Cores if terms > 1 => exact(Method::Cores, Recipe { counts_gap: true, ..self.recipe }),
+            Part::Relaxation => Player::new(Relaxed::new(whole), share),
+            Part::Probing if terms > 0 => Player::new(Probe::new(whole), share),
+            Part::Neighbourhoods if terms > 0 => Player::new(Neighbourhoods::new(plain), share),
+            Part::Walking => Player::new(Walking::new(plain), share),
+            Part::Guesses if terms > 0 => Player::new(Guesses(&plain.reduced), share),
+            Part::Boxes => Player::new(Boxes::new(plain), share),
+            _ => return None,
+        })
     }
 }
 
@@ -84,63 +262,6 @@ fn is_arithmetic(model: &Model) -> bool {
         |kind: &&Kind| matches!(kind, Kind::Function(Function { operator: Operator::Product, .. }));
     let is_addition = |kind: &&Kind| matches!(kind, Kind::Linear(expr, allowed) if expr.terms.len() == 3 && allowed.fixed().is_some());
     let has_distinct = kinds().any(|kind| matches!(kind, Kind::AllDifferent(_)));
-    let steps = kinds().filter(|kind| is_product(kind) || has_distinct && is_addition(kind)).count();
-    2 * steps >= model.domains.iter().filter(|domain| domain.fixed().is_none()).count()
-}
-
-fn line_up<'a>(worker: &Worker, models: &'a Models, index: usize, count: usize) -> Vec<Player<'a>> {
-    let (options, model) = (worker.brief.options, &models.strengthened.model);
-    let Models { plain, strengthened: whole, is_relaxed } = models;
-    let is_relaxed = *is_relaxed;
-    let is_scheduling = Plan::is_scheduling(&model.constraints);
-    let usual = Recipe { is_quiet: index > 0, ..Recipe::default() };
-    let with = |profile| Recipe { profile: Some(profile), is_quiet: true, ..usual };
-    let other = with(if is_scheduling { Profile::General } else { Profile::Hard });
-    let own = if index.is_multiple_of(2) { usual } else { other };
-    let terms = model.objective.as_ref().map_or(0, |objective| objective.terms.len());
-    let forced = match options.search {
-        _ if terms == 0 => None,
-        Search::Linear => Some(Method::Linear),
-        Search::Binary => Some(Method::Binary),
-        Search::Core => Some(Method::Cores),
-        Search::Auto => (!worker.backend.is_incremental() || !options.presolve).then_some(Method::Binary),
-    };
-    if let Some(method) = forced {
-        return vec![Player::new(Exact::new(whole, is_relaxed, method, own), ALONE)];
-    }
-    let (proves, improves) = (count == 1 || index.is_multiple_of(2), count == 1 || index % 2 == 1);
-    let exact = |method, recipe| match Exact::new(whole, is_relaxed, method, recipe) {
-        exact if terms == 0 => exact,
-        exact => exact.in_company(move |worker, solution| compact(worker, plain, is_relaxed, solution)),
-    };
-    let linear = |recipe, share| Player::new(exact(Method::Linear, recipe), share);
-    let mut players = Vec::new();
-    if terms > 0 && improves {
-        players.push(Player::new(Probe::new(whole, is_relaxed), PROBING));
-        players.push(Player::new(Guesses(plain), GUESSING));
-        players.push(Player::new(
-            Neighbourhoods::new(plain, is_relaxed),
-            if proves { IMPROVING_ALONE } else { IMPROVING },
-        ));
-    } else if terms > 0 {
-        players.push(Player::new(Neighbourhoods::new(plain, is_relaxed), IMPROVING_ASIDE));
-    }
-    if terms > 1 && proves {
-        players.push(Player::new(exact(Method::Cores, usual), CORES));
-    }
-    let share = match (proves, terms) {
-        (true, 0 | 1) => DESCENT,
-        (true, _) => DESCENT_BESIDE_CORES,
-        (false, _) => DESCENT_ASIDE,
-    };
-    players.push(linear(own, share));
-    if improves && worker.backend.has_profiles() {
-        if is_arithmetic(model) {
-            players.push(linear(with(Profile::Ordered), if proves { ORDERED_ALONE } else { ORDERED }));
-        } else if proves && !is_scheduling && terms <= 1 {
-            // A lone worker hedges with the other profile, but only once the usual one has had its chance.
-            players.push(linear(other, HEDGING).after(HEDGING_DELAY));
-        }
-    }
-    players
+    2 * kinds().filter(|kind| is_product(kind) || has_distinct && is_addition(kind)).count()
+        >= model.open_vars().count()
 }

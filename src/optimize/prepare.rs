@@ -2,6 +2,7 @@
 
 use super::improve::guess;
 use super::minimise::ceiling;
+use super::plain::Plain;
 use super::team::{Abort, Worker};
 use super::{enumerate, hint};
 use crate::model::Model;
@@ -10,63 +11,68 @@ use crate::progress::Phase;
 
 /// The presolved model, in the two forms that tactics start from.
 pub(super) struct Models {
-    pub plain: Reduced,
     /// With implied constraints and broken symmetries, which help proofs and hinder neighbourhoods.
-    pub strengthened: Reduced,
-    /// The Lagrangian bound is close enough to the optimum to narrow the model.
-    pub is_relaxed: bool,
+    strengthened: Option<Reduced>,
+    /// With nothing to improve there are no neighbourhoods, and this is the strengthened model.
+    pub plain: Plain,
+}
+
+impl Models {
+    pub fn strengthened(&self) -> &Reduced {
+        self.strengthened.as_ref().unwrap_or(&self.plain.reduced)
+    }
 }
 
 /// Does what all workers share. Returns the models unless nothing is left to do.
 pub(super) fn prepare(worker: &mut Worker) -> Result<Option<Models>, Abort> {
-    let (board, options) = (worker.board, worker.brief.options);
+    let (brief, board, options) = (worker.brief, worker.board, worker.brief.options);
+    board.note(|| format!("options: {}", options.changes()));
     board.enter(Phase::Presolve);
-    let is_enumerating = worker.brief.enumerates();
+    board.note(|| format!("model: {}", brief.problem.model.summary()));
     if options.tightened_domains {
         tighten_domains(worker)?;
     }
-    if !is_enumerating {
-        hint::submit_if_complete(worker)?;
-    }
-    let Some(plain) = simplify(worker, hint::imposed(worker.brief, worker.brief.problem.assumed()))? else {
-        board.refute("presolve");
+    hint::examine(worker)?;
+    let keep = if brief.keeps_order() { Keep::All } else { brief.keep() };
+    let Some(mut plain) = digest(worker, keep)? else { return Ok(None) };
+    board.note(|| format!("presolved: {}", plain.model.summary()));
+    if options.stop_after_presolve {
         return Ok(None);
-    };
-    let open = plain.model.open_vars().count();
-    board
-        .note(|| format!("presolve left {open} variables and {} constraints", plain.model.constraints.len()));
-    if is_enumerating {
-        return enumerate::enumerate(worker, plain).map(|()| None);
     }
-    hint::complete(worker, &plain)?;
-    guess::first(worker, &plain)?;
+    if brief.enumerates() || brief.keeps_order() {
+        // Only the first solution of an optimisation has a place in the order.
+        if enumerate::enumerate(worker, plain)? || brief.problem.model.objective.is_none() {
+            return Ok(None);
+        }
+        let Some(freer) = digest(worker, brief.keep())? else { return Ok(None) };
+        plain = freer;
+    }
+    worker.survive(|worker| hint::complete(worker, &plain))?;
+    worker.survive(|worker| guess::first(worker, &plain))?;
     worker.poll()?;
-    // With nothing to improve, no neighbourhood will need the plain model.
-    let (plain, mut strengthened) =
-        if plain.model.objective.is_some() { (plain.clone(), plain) } else { (Reduced::default(), plain) };
-    let is_relaxed = options.presolve && strengthen(worker, &mut strengthened.model)?;
-    Ok(Some(Models { plain, strengthened, is_relaxed }))
+    let mut strengthened = plain.model.objective.is_some().then(|| plain.clone());
+    if options.presolve {
+        strengthen(worker, &mut strengthened.as_mut().unwrap_or(&mut plain).model)?;
+    }
+    Ok(Some(Models { plain: Plain::new(plain), strengthened }))
 }
 
-/// Presolves, with the steps that are worth their time only once. `None` if the model has no solution.
-fn simplify(worker: &mut Worker, mut model: Model) -> Result<Option<Reduced>, Abort> {
-    let keep = worker.brief.keep();
-    if !worker.brief.options.presolve {
-        return Ok(Some(model.into()));
+/// The presolved model. If it has no solution, that is posted.
+fn digest(worker: &mut Worker, keep: Keep) -> Result<Option<Reduced>, Abort> {
+    let brief = worker.brief;
+    worker.afford_copy(&brief.problem.model)?;
+    let mut model = hint::imposed(brief, brief.problem.assumed());
+    if brief.options.presolve {
+        presolve::add_fleet_bounds(&mut model, brief.capacities());
     }
-    presolve::add_fleet_bounds(&mut model);
-    let Some(mut reduced) = worker.presolve(model.into(), keep)? else { return Ok(None) };
-    let mut steps = 0;
-    let probed = presolve::probe(&mut reduced.model, &worker.interrupt, &mut steps);
-    worker.charge_steps(steps);
-    match probed {
-        Ok(true) => worker.presolve(reduced, keep),
-        Ok(false) => Ok(Some(reduced)),
-        Err(_) => Ok(None),
+    let reduced = worker.digest(model.into(), keep)?;
+    if reduced.is_none() {
+        worker.board.refute("presolve");
     }
+    Ok(reduced)
 }
 
-fn strengthen(worker: &mut Worker, model: &mut Model) -> Result<bool, Abort> {
+fn strengthen(worker: &mut Worker, model: &mut Model) -> Result<(), Abort> {
     let board = worker.board;
     worker.poll()?;
     if worker.brief.options.break_symmetry && worker.brief.keep() == Keep::Best {
@@ -79,9 +85,7 @@ fn strengthen(worker: &mut Worker, model: &mut Model) -> Result<bool, Abort> {
     presolve::add_implied(model);
     worker.poll()?;
     ceiling::bound_by_propagation(worker, model);
-    worker.poll()?;
-    let is_relaxed = ceiling::bound_by_relaxation(worker, model);
-    worker.poll().map(|()| is_relaxed)
+    worker.poll()
 }
 
 fn tighten_domains(worker: &mut Worker) -> Result<(), Abort> {

@@ -50,6 +50,16 @@ macro_rules! options {
                 self.$name = value;
                 self
             })*
+
+            /// The options that differ from their defaults, for the log.
+            pub(crate) fn changes(&self) -> String {
+                let defaults = Self::default();
+                let mut changes: Vec<String> = self.backend.iter().map(|own| format!("backend {}", own.name())).collect();
+                $(changes.extend(
+                    (self.$name != defaults.$name).then(|| format!("{} {:?}", stringify!($name), self.$name)),
+                );)*
+                if changes.is_empty() { "the defaults".to_owned() } else { changes.join(", ") }
+            }
         }
     };
 }
@@ -87,7 +97,7 @@ options! {
     deterministic_time_limit: f64 = f64::INFINITY,
     /// Limit on SAT conflicts, summed over all workers. None by default.
     conflict_limit: u64 = u64::MAX,
-    /// Memory limit in megabytes, 10,000 by default.
+    /// Memory limit in megabytes, 10,000 by default and never more than the machine has. 0 asks for no other.
     memory_limit_mb: u64 = 10_000,
     /// Number of threads. The default, 0, means one per core.
     workers: usize = 0,
@@ -101,6 +111,10 @@ options! {
     all_solutions: bool = false,
     /// Stop at the first solution.
     stop_after_first_solution: bool = false,
+    /// Stop once the model is presolved, which leaves the status `UNKNOWN` unless that settles it.
+    stop_after_presolve: bool = false,
+    /// Give the first solution, or all of an enumeration, in the order of the model's search strategy.
+    fixed_search: bool = false,
     /// How many solutions `additional_solutions` holds: the best ones, or the first when enumerating. None by default.
     solution_pool: usize = 0,
     /// Fill `tightened_variables` with domains that hold for every solution.

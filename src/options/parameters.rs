@@ -12,6 +12,8 @@ use crate::io::wire::{self, Value};
 const MAX_WORKERS: i64 = 10_000;
 /// CP-SAT's `solution_pool_size` when none is given.
 const DEFAULT_POOL_SIZE: usize = 3;
+/// The `search_branching` that follows the model's strategy. The automatic one comes before it.
+const FIXED_SEARCH: i64 = 1;
 
 /// Why parameters were refused: bad syntax, a name that CP-SAT does not have, or a value out of range.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -40,6 +42,8 @@ pub struct Parameters {
     relative_gap: Option<f64>,
     all_solutions: Option<bool>,
     stop_after_first_solution: Option<bool>,
+    stop_after_presolve: Option<bool>,
+    fixed_search: Option<bool>,
     pool_size: Option<usize>,
     fill_pool: Option<bool>,
     tightened_domains: Option<bool>,
@@ -102,7 +106,7 @@ impl Parameters {
             }
             "max_deterministic_time" => self.deterministic_time_limit = Some(amount()?),
             "max_number_of_conflicts" => self.conflict_limit = Some(count(0, i64::MAX)?),
-            "max_memory_in_mb" => self.memory_limit_mb = Some(count(1, i64::MAX)?),
+            "max_memory_in_mb" => self.memory_limit_mb = Some(count(0, i64::MAX)?),
             "num_workers" | "num_search_workers" => {
                 let (earlier, workers) = (self.workers.unwrap_or(0), count(0, MAX_WORKERS)? as usize);
                 if earlier > 0 && workers > 0 {
@@ -115,6 +119,10 @@ impl Parameters {
             "relative_gap_limit" => self.relative_gap = Some(amount()?),
             "enumerate_all_solutions" => self.all_solutions = flag,
             "stop_after_first_solution" => self.stop_after_first_solution = flag,
+            "stop_after_presolve" => self.stop_after_presolve = flag,
+            "search_branching" if integer <= FIXED_SEARCH => {
+                self.fixed_search = Some(integer == FIXED_SEARCH)
+            }
             "solution_pool_size" => self.pool_size = Some(count(1, i64::MAX)? as usize),
             "fill_additional_solutions_in_response" => self.fill_pool = flag,
             "fill_tightened_domains_in_response" => self.tightened_domains = flag,
@@ -162,6 +170,7 @@ impl Options {
         }
         apply! {
             time_limit deterministic_time_limit conflict_limit memory_limit_mb workers seed absolute_gap
+            stop_after_presolve fixed_search
             relative_gap all_solutions stop_after_first_solution tightened_domains fix_hinted_variables
             repair_hint presolve keep_all_solutions break_symmetry search log_to_response
         }
@@ -189,7 +198,7 @@ mod tests {
             fill_additional_solutions_in_response:true fill_tightened_domains_in_response:true
             fix_variables_to_their_hinted_value:true repair_hint:true cp_model_presolve:false
             keep_all_feasible_solutions_in_presolve:true symmetry_level:0 optimize_with_core:true
-            log_to_response:true";
+            log_to_response:true stop_after_presolve:true search_branching:FIXED_SEARCH";
         let expected = Options::new()
             .time_limit(Duration::from_millis(1500))
             .deterministic_time_limit(2.0)
@@ -209,6 +218,8 @@ mod tests {
             .keep_all_solutions(true)
             .break_symmetry(false)
             .search(Search::Core)
+            .stop_after_presolve(true)
+            .fixed_search(true)
             .log_to_response(true);
         assert_eq!(format!("{:?}", options(text)), format!("{expected:?}"));
         assert!(text.parse::<Parameters>().unwrap().warnings().is_empty());
@@ -237,8 +248,7 @@ mod tests {
 
     #[test]
     fn other_real_parameters_warn_once() {
-        let text =
-            "search_branching: FIXED_SEARCH subsolvers: ['a', 'b'] subsolver_params { num_workers: 2 }";
+        let text = "search_branching: LP_SEARCH subsolvers: ['a', 'b'] subsolver_params { num_workers: 2 }";
         let expected = ["search_branching", "subsolvers", "subsolver_params"];
         let expected = expected.map(|name| format!("the parameter {name} has no effect"));
         assert_eq!(text.parse::<Parameters>().unwrap().warnings(), expected);

@@ -2,10 +2,9 @@
 
 use std::collections::VecDeque;
 
-use super::locks::{Direction, Locks};
 use super::recovery::Definition;
 use super::{Presolver, Stop};
-use crate::model::{Constraint, Domain, Expr, Function, Kind, Occurrences, Operator, Var};
+use crate::model::{Constraint, Direction, Domain, Expr, Function, Kind, Locks, Occurrences, Operator, Var};
 use crate::support::arithmetic::{Int, ceil_div};
 
 /// The bounds of a longer inequality are computed once, and not again as its variables narrow.

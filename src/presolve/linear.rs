@@ -5,13 +5,16 @@
 
 use std::collections::hash_map::Entry;
 
-use rustc_hash::FxHashMap;
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::recovery::Definition;
 use super::rewrite::Rewritten::{self, Dropped, Final, Split};
 use super::{Keep, Presolver, Stop};
 use crate::model::{Condition, Constraint, Domain, Expr, Kind, Literal, Occurrences, Var};
 use crate::support::arithmetic::{Int, gcd};
+
+const MANY_RANGES: usize = 64;
 
 impl Presolver<'_> {
     pub(super) fn rewrite_linear(
@@ -32,7 +35,10 @@ impl Presolver<'_> {
             expr.terms.iter_mut().for_each(|(_, coefficient)| *coefficient /= factor);
         }
         if let Some((var, _)) = expr.as_affine().filter(|_| !allowed.is_empty()) {
-            if enforcement.is_empty() {
+            if enforcement.is_empty() && self.domains()[var.index()].ranges().len() > MANY_RANGES {
+                self.exclusions.entry(var).or_default().extend(allowed.complement().ranges());
+                return Ok(Dropped);
+            } else if enforcement.is_empty() {
                 return Ok(self.store.restrict(var, &allowed).map(|()| Dropped)?);
             }
             let domain = &self.domains()[var.index()];
@@ -61,6 +67,17 @@ impl Presolver<'_> {
             && self.alias_equality(&(expr.clone() + -value))?
         {
             return Ok(Dropped);
+        }
+        if let [(first, 1), (second, 1)] = expr.terms[..]
+            && allowed.fixed() == Some(1)
+            && [first, second].iter().all(|var| self.domains()[var.index()].is_boolean())
+            && !enforcement.is_empty()
+        {
+            // Written as a difference, it is seen to be the opposite of their equality.
+            return Ok(Final(Kind::Linear(
+                Expr::new([(first, 1), (second, -1)], 0),
+                Domain::single(0).complement(),
+            )));
         }
         if !allowed.has_holes()
             && expr.terms.len() > 1
@@ -138,12 +155,27 @@ impl Presolver<'_> {
                 }
             }
         }
+        // An enforced row says nothing if the same sum is always within what it allows.
+        let always = Condition::new();
+        let is_implied = |constraint: &Constraint| match &constraint.kind {
+            Kind::Linear(expr, allowed) if !constraint.enforcement.is_empty() && expr.terms.len() > 1 => {
+                seen.get(&(&always, expr)).is_some_and(|(_, known)| known.is_subset_of(allowed))
+            }
+            _ => false,
+        };
+        let implied = self.constraints.iter().positions(is_implied).collect_vec();
         self.changes += merges.len();
+        let firsts: FxHashSet<usize> = merges.iter().map(|merge| merge.0).collect();
         for (first, second, common) in merges {
             self.constraints[second] = Constraint::nothing();
             if let Kind::Linear(_, allowed) = &mut self.constraints[first].kind {
                 *allowed = common;
             }
+        }
+        // What was merged into a row may say more than the row did.
+        for index in implied.into_iter().filter(|index| !firsts.contains(index)) {
+            self.constraints[index] = Constraint::nothing();
+            self.changes += 1;
         }
         Ok(())
     }

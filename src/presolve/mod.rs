@@ -4,28 +4,36 @@
 //! gives it its true value again.
 
 mod alias;
+mod blocked;
+mod cases;
+mod chains;
+mod disjunctions;
+mod distances;
 mod dominance;
+mod duplicates;
+mod images;
 mod implied;
+mod inlining;
 mod linear;
-mod locks;
-mod patterns;
 mod precedences;
 mod probing;
 mod recovery;
-mod relaxation;
 mod resources;
 mod rewrite;
 mod subsums;
 mod symmetry;
+#[cfg(test)]
+mod tests;
 
-pub(crate) use self::implied::{add_fleet_bounds, add_implied, workloads};
-pub(crate) use self::probing::probe;
+use std::collections::BTreeMap;
+
+pub(crate) use self::implied::{add_fleet_bounds, add_implied, capacities, workloads};
 pub(crate) use self::recovery::Recovery;
-pub(crate) use self::relaxation::{Allowance, Relaxation};
 pub(crate) use self::symmetry::break_symmetry;
 use crate::limits::Interrupt;
-use crate::model::{Constraint, Domain, Expr, Model};
+use crate::model::{Constraint, Domain, Expr, Model, Var};
 use crate::propagate::{Conflict, Effort, Propagator, Store};
+use crate::support::arithmetic::Int;
 
 /// Which solutions presolve must keep.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,6 +70,9 @@ impl From<Model> for Reduced {
 }
 
 const MOST_ROUNDS: usize = 12;
+/// On a large model, a round is not worth it after fewer changes than one in this many constraints.
+const CONSTRAINTS_PER_CHANGE: usize = 1000;
+const STEPS_PER_POLL: u64 = 1 << 14;
 
 /// Simplifies until little changes, and adds the steps taken to `steps`.
 pub(crate) fn presolve(
@@ -70,21 +81,29 @@ pub(crate) fn presolve(
     interrupt: &Interrupt,
     steps: &mut u64,
 ) -> Result<Reduced, Stop> {
-    let Reduced { model: Model { domains, constraints, objective }, recovery } = reduced;
-    let aliases = alias::Aliases::default();
-    let mut presolver = Presolver {
-        store: Store::new(domains),
-        constraints,
-        objective,
-        recovery,
-        aliases,
-        changes: 0,
-        interrupt,
-    };
-    let result = presolver.run(keep);
-    let Presolver { store, constraints, objective, recovery, .. } = presolver;
-    *steps += store.steps;
-    result.map(|()| Reduced { model: Model { domains: store.domains, constraints, objective }, recovery })
+    Presolver::apply(reduced, interrupt, steps, |presolver| presolver.run(keep, false))
+}
+
+/// The same with the steps that recover a model's structure, which are worth their time only once.
+pub(crate) fn digest(
+    reduced: Reduced,
+    keep: Keep,
+    interrupt: &Interrupt,
+    steps: &mut u64,
+) -> Result<Reduced, Stop> {
+    Presolver::apply(reduced, interrupt, steps, |presolver| {
+        presolver.run(keep, true)?;
+        presolver.changes = 0;
+        presolver.probe()?;
+        if keep == Keep::Best {
+            presolver.recover_machines()?;
+        }
+        if presolver.changes > 0 {
+            presolver.run(keep, true)?;
+        }
+        presolver.recovery.freeze();
+        Ok(())
+    })
 }
 
 struct Presolver<'a> {
@@ -93,17 +112,52 @@ struct Presolver<'a> {
     objective: Option<Expr>,
     recovery: Recovery,
     aliases: alias::Aliases,
+    /// Values that a variable of many holes is still to lose. One at a time, that would take quadratic time.
+    exclusions: BTreeMap<Var, Vec<(Int, Int)>>,
     /// Changes that may let another round find more.
     changes: usize,
     interrupt: &'a Interrupt,
 }
 
 impl Presolver<'_> {
-    fn run(&mut self, keep: Keep) -> Result<(), Stop> {
+    fn apply(
+        reduced: Reduced,
+        interrupt: &Interrupt,
+        steps: &mut u64,
+        work: impl FnOnce(&mut Presolver) -> Result<(), Stop>,
+    ) -> Result<Reduced, Stop> {
+        let Reduced { model: Model { domains, constraints, objective }, recovery } = reduced;
+        let aliases = alias::Aliases::default();
+        let mut presolver = Presolver {
+            store: Store::new(domains),
+            constraints,
+            objective,
+            recovery,
+            aliases,
+            exclusions: BTreeMap::new(),
+            changes: 0,
+            interrupt,
+        };
+        let result = work(&mut presolver);
+        let Presolver { store, constraints, objective, recovery, .. } = presolver;
+        *steps += store.steps;
+        result.map(|()| Reduced { model: Model { domains: store.domains, constraints, objective }, recovery })
+    }
+
+    fn run(&mut self, keep: Keep, is_thorough: bool) -> Result<(), Stop> {
         self.rewrite()?;
         for round in 0..MOST_ROUNDS {
             self.changes = 0;
+            if is_thorough {
+                self.refute_positive_cycles()?;
+                self.restrict_to_cases()?;
+            }
             self.propagate()?;
+            if is_thorough {
+                self.tabulate_chains()?;
+                self.restrict_to_images()?;
+                self.merge_duplicates()?;
+            }
             self.rewrite()?;
             self.merge_parallel_rows()?;
             self.reuse_named_sums()?;
@@ -114,11 +168,15 @@ impl Presolver<'_> {
                 self.fix_dominated_values()?;
                 self.eliminate_precedences()?;
             }
+            if keep == Keep::Best && is_thorough {
+                self.drop_implied_precedences()?;
+                self.inline_definitions()?;
+                self.drop_blocked()?;
+            }
             if self.changes == 0 {
                 return Ok(());
             }
-            // On a large model, a round for a handful of changes costs more than they save.
-            if round > 0 && self.changes * 1000 < self.constraints.len() {
+            if round > 0 && self.changes * CONSTRAINTS_PER_CHANGE < self.constraints.len() {
                 break;
             }
         }
@@ -137,6 +195,13 @@ impl Presolver<'_> {
 
     fn poll(&self) -> Result<(), Stop> {
         if self.interrupt.is_raised() { Err(Stop::Interrupted) } else { Ok(()) }
+    }
+
+    /// Counts steps of work, and polls the limits once in a while.
+    fn spend(&mut self, steps: usize) -> Result<(), Stop> {
+        let polls = self.store.steps / STEPS_PER_POLL;
+        self.store.steps += steps as u64;
+        if self.store.steps / STEPS_PER_POLL > polls { self.poll() } else { Ok(()) }
     }
 
     fn domains(&self) -> &[Domain] {

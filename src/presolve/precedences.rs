@@ -7,9 +7,9 @@ use std::collections::{BTreeMap, VecDeque};
 
 use rustc_hash::FxHashMap;
 
-use super::patterns::as_precedence;
 use super::recovery::Definition;
 use super::{Presolver, Stop};
+use crate::model::as_precedence;
 use crate::model::{Constraint, Domain, Expr, Kind, Var};
 use crate::support::arithmetic::Int;
 

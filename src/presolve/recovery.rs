@@ -1,6 +1,8 @@
 //! Gives eliminated variables their values back.
 
-use crate::model::{Domain, Expr, Var};
+use std::sync::Arc;
+
+use crate::model::{Constraint, Domain, Expr, Kind, Var};
 use crate::support::arithmetic::Int;
 
 #[derive(Clone, Debug)]
@@ -10,30 +12,71 @@ pub(super) enum Definition {
     Least(Vec<Expr>),
     /// The expression where the domain allows it. Elsewhere the value does not matter.
     Within(Expr, Domain),
+    /// The target of a function or an element.
+    Result(Box<Kind>),
+    /// 1 if the expression is in the set, and otherwise 0.
+    Truth(Expr, Domain),
+    /// A value in the last set that brings the expression into the first, if any does.
+    Meeting(Expr, Domain, Domain),
+    /// This truth value if the constraint is broken, and otherwise its own.
+    Mending(Box<Constraint>, bool),
 }
 
 /// Definitions in the order they were made. Each speaks of the variables that were left at its time.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Recovery(Vec<(Var, Definition)>);
+pub(crate) struct Recovery {
+    /// Shared by the many copies that a search makes.
+    frozen: Arc<[(Var, Definition)]>,
+    recent: Vec<(Var, Definition)>,
+}
 
 impl Recovery {
     pub(super) fn push(&mut self, var: Var, definition: Definition) {
-        self.0.push((var, definition));
+        self.recent.push((var, definition));
     }
 
     pub fn len(&self) -> usize {
-        self.0.len()
+        self.frozen.len() + self.recent.len()
+    }
+
+    /// Makes what has been defined so far free to copy.
+    pub(super) fn freeze(&mut self) {
+        self.frozen = self.frozen.iter().cloned().chain(self.recent.drain(..)).collect();
+    }
+
+    fn latest_first(&self) -> impl Iterator<Item = &(Var, Definition)> {
+        self.frozen.iter().chain(&self.recent).rev()
     }
 
     /// Turns a solution of the reduced model into one of the original, whose objective is no worse.
     pub fn apply(&self, values: &mut [i64]) {
-        for (var, definition) in self.0.iter().rev() {
+        for (var, definition) in self.latest_first() {
             let value_of = |expr: &Expr| expr.value_in(values);
             let value: Option<Int> = match definition {
                 Definition::Equal(expr) => Some(value_of(expr)),
                 Definition::Greatest(exprs) => exprs.iter().map(value_of).max(),
                 Definition::Least(exprs) => exprs.iter().map(value_of).min(),
                 Definition::Within(expr, domain) => domain.ceiling(value_of(expr)).or(Some(domain.min())),
+                Definition::Result(kind) => kind
+                    .as_definition()
+                    .zip(kind.result(value_of))
+                    .and_then(|((target, _), result)| Some(target.solve_for(result)?.1)),
+                Definition::Truth(expr, set) => Some(set.contains(value_of(expr)).into()),
+                Definition::Meeting(expr, allowed, domain) => {
+                    let coefficient = expr.coefficient(*var);
+                    let rest = value_of(expr) - coefficient * Int::from(values[var.index()]);
+                    allowed
+                        .preimage(coefficient, rest)
+                        .intersection(domain)
+                        .values()
+                        .next()
+                        .or(Some(domain.min()))
+                }
+                Definition::Mending(constraint, truth) => Some(if constraint.violation(values) > 0 {
+                    (*truth).into()
+                } else {
+                    values[var.index()].into()
+                }),
             };
             values[var.index()] = value.unwrap_or(0) as i64;
         }
@@ -42,7 +85,7 @@ impl Recovery {
     /// Each of `count` variables as an expression of those that are left, after a presolve that kept all solutions.
     pub fn expressions(&self, count: usize) -> Vec<Expr> {
         let mut exprs: Vec<Expr> = (0..count).map(|index| Var::from_index(index).into()).collect();
-        for (var, definition) in self.0.iter().rev() {
+        for (var, definition) in self.latest_first() {
             let Definition::Equal(expr) = definition else { unreachable!("the others drop solutions") };
             exprs[var.index()] = expr.substituted(|var| exprs[var.index()].clone());
         }

@@ -15,6 +15,8 @@ pub(super) enum Rewritten {
 
 use Rewritten::{Dropped, Final, Split};
 
+const MOST_COPIES: usize = 16;
+
 impl Presolver<'_> {
     /// Afterwards no constraint mentions an eliminated variable.
     pub(super) fn rewrite(&mut self) -> Result<(), Stop> {
@@ -32,6 +34,7 @@ impl Presolver<'_> {
                     self.rewrite_one(part, &mut pending)?;
                 }
             }
+            self.apply_exclusions()?;
             if let Some(objective) = &mut self.objective {
                 self.aliases.apply(objective, &self.store.domains);
             }
@@ -41,6 +44,16 @@ impl Presolver<'_> {
                 return Ok(());
             }
         }
+    }
+
+    /// Takes from each variable at once the values that were put aside for it.
+    fn apply_exclusions(&mut self) -> Result<(), Stop> {
+        for (var, ranges) in std::mem::take(&mut self.exclusions) {
+            let (mut expr, allowed) = (Expr::from(var), Domain::from_ranges(ranges).complement());
+            self.aliases.apply(&mut expr, &self.store.domains);
+            self.store.confine(&expr, &allowed)?;
+        }
+        Ok(())
     }
 
     fn rewrite_one(&mut self, mut constraint: Constraint, pending: &mut Vec<Constraint>) -> Result<(), Stop> {
@@ -84,6 +97,10 @@ impl Presolver<'_> {
     fn rewrite_body(&mut self, enforcement: &mut Condition, kind: Kind) -> Result<Rewritten, Stop> {
         Ok(match kind {
             Kind::Clause(literals) => self.rewrite_clause(enforcement, literals)?,
+            // Each clause would get its own copy of the enforcement.
+            Kind::All(literals) if literals.len().min(enforcement.len()) > MOST_COPIES => {
+                Final(Kind::All(literals))
+            }
             Kind::All(literals) => {
                 Split(literals.into_iter().map(|literal| Kind::Clause(vec![literal])).collect())
             }

@@ -13,8 +13,7 @@ impl Presolver<'_> {
         let mut occurrences = None;
         let limit = self.store.steps + 1_000_000;
         for index in 0..self.constraints.len() {
-            let Some(zero) =
-                self.as_definition(&self.constraints[index]).filter(|_| self.store.steps < limit)
+            let Some(zero) = self.as_named_sum(&self.constraints[index]).filter(|_| self.store.steps < limit)
             else {
                 continue;
             };
@@ -47,7 +46,7 @@ impl Presolver<'_> {
     }
 
     /// Reads a constraint as a long expression that is 0.
-    fn as_definition(&self, constraint: &Constraint) -> Option<Expr> {
+    fn as_named_sum(&self, constraint: &Constraint) -> Option<Expr> {
         let Kind::Linear(expr, allowed) = &constraint.kind else { return None };
         let value =
             allowed.fixed().filter(|_| constraint.enforcement.is_empty() && expr.terms.len() > SHORTEST)?;

@@ -8,19 +8,33 @@ mod circuit;
 mod logic;
 mod machine;
 mod plane;
+mod reservoir;
 mod resource;
 mod store;
 mod values;
+mod watches;
 mod window;
 
 use std::collections::VecDeque;
 
 pub(crate) use self::store::{Conflict, Narrowed, Store};
+use self::watches::Watches;
 use crate::limits::Interrupt;
-use crate::model::{Constraint, Domain, Kind, Literal, Occurrences};
+use crate::model::{Constraint, Domain, Kind, Literal};
+
+/// Bounds can creep for ever, as under x < y < x, so a run ends after this many steps for each occurrence, and some more.
+const STEPS_PER_OCCURRENCE: u64 = 100;
+const SPARE_STEPS: u64 = 100_000;
+const SPARE_FULL_STEPS: u64 = 1_000_000;
+const STEPS_PER_POLL: u64 = 50_000;
+const WATCHES_PER_STEP: u64 = 16;
+/// Constraints of up to this length run before the others.
+const SHORT: u32 = 12;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Effort {
+    /// Nothing on machines and resources, which the caller looks after.
+    Bare,
     /// Only rules that take about linear time, and on resources only those that push starts.
     Light,
     /// Quadratic reasoning on energy as well.
@@ -28,6 +42,10 @@ pub(crate) enum Effort {
 }
 
 impl Effort {
+    fn skips(self, kind: &Kind) -> bool {
+        self == Self::Bare && matches!(kind, Kind::NoOverlap(_) | Kind::Cumulative(_))
+    }
+
     /// Whether time is mirrored, for each pass over a resource.
     fn directions(self) -> &'static [bool] {
         if self == Self::Full { &[false, true] } else { &[false] }
@@ -37,10 +55,9 @@ impl Effort {
 pub(crate) struct Propagator<'a> {
     pub store: Store,
     constraints: &'a [Constraint],
-    occurrences: Occurrences,
+    watches: Watches,
     effort: Effort,
     interrupt: &'a Interrupt,
-    /// Short constraints run before long ones.
     queues: [VecDeque<u32>; 2],
     queued: Vec<bool>,
     lengths: Vec<u32>,
@@ -54,45 +71,58 @@ impl<'a> Propagator<'a> {
         effort: Effort,
         interrupt: &'a Interrupt,
     ) -> Self {
-        let length = |constraint: &Constraint| {
-            let mut length =
-                if let Kind::Table(table) = &constraint.kind { table.values.len() as u32 } else { 1 };
-            constraint.for_each_var(|_| length += 1);
-            length
-        };
-        let mut propagator = Self {
-            occurrences: Occurrences::new(domains.len(), constraints),
-            store: Store::new(domains),
-            constraints,
-            effort,
-            interrupt,
-            queues: Default::default(),
-            queued: vec![false; constraints.len()],
-            lengths: constraints.iter().map(length).collect(),
-        };
+        let mut propagator = Self::settled(domains, constraints, effort, interrupt);
         (0..constraints.len()).for_each(|index| {
             enqueue(&mut propagator.queues, &mut propagator.queued, &propagator.lengths, index)
         });
         propagator
     }
 
+    /// A propagator that runs a constraint only once one of its variables changes.
+    pub fn settled(
+        domains: Vec<Domain>,
+        constraints: &'a [Constraint],
+        effort: Effort,
+        interrupt: &'a Interrupt,
+    ) -> Self {
+        let (watches, mut lengths) =
+            Watches::new(domains.len(), constraints, |constraint| effort.skips(&constraint.kind));
+        for (length, constraint) in lengths.iter_mut().zip(constraints) {
+            *length += if let Kind::Table(table) = &constraint.kind { table.values.len() as u32 } else { 0 };
+        }
+        let queued = vec![false; constraints.len()];
+        Self {
+            watches,
+            store: Store::new(domains),
+            constraints,
+            effort,
+            interrupt,
+            queues: Default::default(),
+            queued,
+            lengths,
+        }
+    }
+
+    pub fn constraints(&self) -> &'a [Constraint] {
+        self.constraints
+    }
+
     /// The number of occurrences of variables in the constraints.
     pub fn size(&self) -> u64 {
-        self.occurrences.total() as u64
+        self.watches.total() as u64
     }
 
     /// Runs the constraints whose variables have changed.
     pub fn run(&mut self) -> Narrowed {
-        // Bounds can creep for ever, as under x < y < x, so the work is capped.
         let limit = self.store.steps
-            + 100 * self.size()
-            + if self.effort == Effort::Full { 3_000_000 } else { 100_000 };
-        let mut next_poll = self.store.steps + 50_000;
+            + STEPS_PER_OCCURRENCE * self.size()
+            + if self.effort == Effort::Full { SPARE_FULL_STEPS } else { SPARE_STEPS };
+        let mut next_poll = self.store.steps + STEPS_PER_POLL;
         let result = loop {
-            while let Some(var) = self.store.next_changed() {
-                self.store.steps += self.occurrences.of(var).len() as u64 / 4;
-                self.occurrences
-                    .of(var)
+            while let Some((var, moves)) = self.store.next_changed() {
+                self.store.steps += u64::from(self.watches.count(var)) / WATCHES_PER_STEP;
+                self.watches
+                    .woken(var, moves)
                     .for_each(|index| enqueue(&mut self.queues, &mut self.queued, &self.lengths, index));
             }
             let Some(index) = self.queues.iter_mut().find_map(VecDeque::pop_front) else { break Ok(()) };
@@ -102,7 +132,7 @@ impl<'a> Propagator<'a> {
                 break Err(conflict);
             }
             if self.store.steps > next_poll {
-                next_poll = self.store.steps + 50_000;
+                next_poll = self.store.steps + STEPS_PER_POLL;
                 if self.store.steps > limit || self.interrupt.is_raised() {
                     break Ok(());
                 }
@@ -134,8 +164,8 @@ impl<'a> Propagator<'a> {
 }
 
 fn enqueue(queues: &mut [VecDeque<u32>; 2], queued: &mut [bool], lengths: &[u32], index: usize) {
-    if !std::mem::replace(&mut queued[index], true) {
-        queues[usize::from(lengths[index] > 12)].push_back(index as u32);
+    if lengths[index] > 0 && !std::mem::replace(&mut queued[index], true) {
+        queues[usize::from(lengths[index] > SHORT)].push_back(index as u32);
     }
 }
 
@@ -169,7 +199,8 @@ fn narrow(constraint: &Constraint, store: &mut Store, effort: Effort) -> Narrowe
             plane::no_overlap_2d(store, rectangles, *ignore_null_areas)
         }
         Kind::Cumulative(cumulative) => resource::cumulative(store, cumulative, effort),
-        Kind::Automaton(_) | Kind::Reservoir(_) | Kind::Interval(_) | Kind::NoOverlap2d { .. } => Ok(()),
+        Kind::Reservoir(reservoir) => reservoir::reservoir(store, reservoir),
+        Kind::Automaton(_) | Kind::Interval(_) | Kind::NoOverlap2d { .. } => Ok(()),
     }
 }
 

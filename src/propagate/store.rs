@@ -1,5 +1,6 @@
 //! Domains that only shrink, with a trail to take changes back.
 
+use super::watches::Moves;
 use crate::model::{Domain, Expr, Literal, Var};
 use crate::support::arithmetic::{Int, floor_div};
 
@@ -16,7 +17,7 @@ pub(crate) struct Store {
     pub steps: u64,
     /// Changed variables with their earlier domains. Nothing is kept before the first mark.
     trail: Option<Vec<(Var, Domain)>>,
-    changed: Vec<Var>,
+    changed: Vec<(Var, Moves)>,
 }
 
 impl Store {
@@ -44,7 +45,7 @@ impl Store {
         self.trail.take().into_iter().flatten().map(|(var, _)| var)
     }
 
-    pub fn next_changed(&mut self) -> Option<Var> {
+    pub fn next_changed(&mut self) -> Option<(Var, Moves)> {
         self.changed.pop()
     }
 
@@ -73,11 +74,13 @@ impl Store {
             return Err(Conflict);
         }
         self.steps += narrower.ranges().len() as u64;
+        let domain = &self.domains[var.index()];
+        let moves = Moves::of(narrower.max() < domain.max(), narrower.min() > domain.min());
         let earlier = std::mem::replace(&mut self.domains[var.index()], narrower);
         if let Some(trail) = &mut self.trail {
             trail.push((var, earlier));
         }
-        self.changed.push(var);
+        self.changed.push((var, moves));
         Ok(())
     }
 

@@ -19,8 +19,8 @@ use crate::proto::{CpModelProto, CpSolverResponse};
 /// at will. Any other change is noticed, and costs a fresh start but never a wrong answer.
 ///
 /// To keep its formula valid for whatever comes next, it does not presolve, and it searches on one
-/// thread. For a single hard solve, [`Solver`] is faster. Enumeration, fixed hints and tightened
-/// domains are passed on to it.
+/// thread. For a single hard solve, [`Solver`] is faster. Enumeration, fixed searches, fixed hints and
+/// tightened domains are passed on to it.
 ///
 /// ```
 /// let mut model = clausal::io::parse_model(b"variables { domain: [0, 9] } objective { vars: 0 coeffs: 1 }")?;
@@ -66,6 +66,8 @@ impl IncrementalSolver<'_> {
             if brief.options.all_solutions
                 || brief.options.fix_hinted_variables
                 || brief.options.tightened_domains
+                || brief.options.stop_after_presolve
+                || brief.keeps_order()
             {
                 return optimize::search(brief, board);
             }
@@ -180,7 +182,11 @@ impl Memory {
             }
         }
         if board.is_infeasible() {
-            minimise_core(worker, &mut self.oracle, &switches, &assumptions)?;
+            worker.work_overtime();
+            self.oracle.adopt(worker);
+            minimise_core(worker, &assumptions, |worker, assumed| {
+                self.oracle.solve(worker, &[&switches, assumed].concat(), u64::MAX)
+            })?;
         }
         Ok(())
     }

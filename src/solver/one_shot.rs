@@ -2,11 +2,12 @@
 
 use std::fmt::Write;
 use std::ops::ControlFlow;
+use std::sync::Arc;
 use std::time::Instant;
 
 use crate::decode::findings::{Findings, Solution};
 use crate::decode::response::Responder;
-use crate::limits::CancelHandle;
+use crate::limits::{CancelHandle, Interrupt, MemoryWatch};
 use crate::model::Problem;
 use crate::optimize;
 use crate::optimize::team::{Board, Brief, Observer};
@@ -102,9 +103,14 @@ impl<'a> Solver<'a> {
     ) -> CpSolverResponse {
         let started = Instant::now();
         self.statistics = SolveStatistics::default();
-        let problem = match Problem::new(model) {
-            Ok(problem) => problem,
-            Err(invalid) => return Responder::invalid(&invalid),
+        let memory = Arc::new(MemoryWatch::new(self.options.memory_limit_mb));
+        let limits = Interrupt::default().with_handle(self.cancel.clone()).with_memory(memory.clone());
+        let limits =
+            started.checked_add(self.options.time_limit).into_iter().fold(limits, Interrupt::with_deadline);
+        let problem = match Problem::within(model, &limits) {
+            Ok(Ok(problem)) => problem,
+            Ok(Err(invalid)) => return Responder::invalid(&invalid),
+            Err(limit) => return Responder::stopped(limit),
         };
         let responder = Responder::new(model, &problem, started);
         let log = self.options.log_to_response.then(String::new);
@@ -115,7 +121,7 @@ impl<'a> Solver<'a> {
             log,
         };
         let findings = {
-            let brief = Brief::new(&problem, &self.options, started, self.cancel.clone());
+            let brief = Brief::new(&problem, &self.options, started, memory, limits);
             let board = Board::new(&brief, &mut relay);
             search(&brief, &board);
             board.take_findings()

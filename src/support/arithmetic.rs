@@ -27,3 +27,13 @@ pub(crate) fn gcd(a: Int, b: Int) -> Int {
         (a, b) => gcd(b, a % b),
     }
 }
+
+/// The nearest floating-point number, which takes far longer from 128 bits than from 64.
+#[inline]
+pub(crate) fn approximate(value: Int) -> f64 {
+    #[cold]
+    fn wide(value: Int) -> f64 {
+        value as f64
+    }
+    i64::try_from(value).map_or_else(|_| wide(value), |value| value as f64)
+}

@@ -1,6 +1,9 @@
-//! Undirected graphs, and their cliques found greedily.
+//! Cliques of undirected graphs, found greedily, and the cycles of directed ones.
 
 use std::cmp::Reverse;
+
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::DiGraph;
 
 use super::arithmetic::Int;
 
@@ -95,4 +98,18 @@ impl Graph {
         cliques.dedup();
         cliques
     }
+}
+
+/// For each node of a directed graph, the least node that it reaches and is reached by.
+pub(crate) fn strong_components(
+    node_count: usize,
+    edges: impl Iterator<Item = (usize, usize)>,
+) -> Vec<usize> {
+    let graph = DiGraph::<(), ()>::from_edges(edges.map(|(tail, head)| (tail as u32, head as u32)));
+    let mut leaders: Vec<usize> = (0..node_count).collect();
+    for component in kosaraju_scc(&graph).into_iter().filter(|component| component.len() > 1) {
+        let least = component.iter().map(|node| node.index()).fold(usize::MAX, usize::min);
+        component.iter().for_each(|node| leaders[node.index()] = least);
+    }
+    leaders
 }

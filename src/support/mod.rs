@@ -1,5 +1,6 @@
 //! Small tools that know nothing of models.
 
+pub(crate) mod allowance;
 pub(crate) mod arithmetic;
 pub(crate) mod columns;
 pub(crate) mod graph;

@@ -2,7 +2,10 @@
 
 mod builder;
 mod checking;
+mod everyday;
+mod guidance;
 mod scaling;
+mod solver;
 mod validation;
 
 use clausal::proto::CpModelProto;
@@ -10,4 +13,3 @@ use clausal::proto::CpModelProto;
 fn parse(text: &str) -> CpModelProto {
     clausal::io::parse_model(text.as_bytes()).unwrap_or_else(|error| panic!("{error} in {text}"))
 }
-mod solver;

@@ -125,22 +125,53 @@ const ODD_PAIR: &str =
     "variables { domain: [0, 1] } variables { domain: [0, 1] } constraints { bool_xor { literals: [0, 1] } }";
 
 #[test]
-fn a_backend_that_panics_costs_one_worker() {
-    let model = parse(ODD_PAIR);
-    assert_eq!(
-        solve(&model, &faulty(1, || panic!("out of order")).workers(2)).status(),
-        CpSolverStatus::Optimal
-    );
-    let alone = solve(&model, &faulty(1, || panic!("out of order")).workers(1));
+fn a_backend_that_panics_costs_one_tactic() {
+    let (model, forced) = (parse(ODD_PAIR), || faulty(1, || panic!("out of order")).search(Search::Linear));
+    assert_eq!(solve(&model, &forced().workers(2)).status(), CpSolverStatus::Optimal);
+    assert_eq!(solve(&model, &forced().search(Search::Auto).workers(1)).status(), CpSolverStatus::Optimal);
+    let alone = solve(&model, &forced().workers(1));
     assert_eq!(alone.status(), CpSolverStatus::Unknown);
     assert!(alone.solution_info.contains("out of order"), "{}", alone.solution_info);
 }
 
 #[test]
 fn a_wrong_assignment_is_never_reported() {
-    let response = solve(&parse(ODD_PAIR), &faulty(1, || Outcome::Satisfiable(vec![true; 4])).workers(1));
+    let options = faulty(1, || Outcome::Satisfiable(vec![true; 4])).search(Search::Linear).workers(1);
+    let response = solve(&parse(ODD_PAIR), &options);
     assert_eq!(response.status(), CpSolverStatus::Unknown);
     assert!(response.solution.is_empty());
+}
+
+#[test]
+fn a_search_that_nothing_can_end_gives_up() {
+    let options = faulty(isize::MAX, || panic!("out of order")).workers(1);
+    let even = "constraints { bool_xor { literals: [0, -2] } }";
+    assert_eq!(solve(&parse(&format!("{ODD_PAIR} {even}")), &options).status(), CpSolverStatus::Unknown);
+}
+
+#[test]
+fn a_stop_at_a_limit_says_so_even_with_a_solution() {
+    let response = solve(&job_shop(15), &Options::new().workers(1).deterministic_time_limit(0.05));
+    assert_eq!(response.status(), CpSolverStatus::Feasible);
+    assert!(
+        response.solution_info.ends_with("; the deterministic time limit was reached"),
+        "{}",
+        response.solution_info
+    );
+}
+
+#[test]
+fn a_bound_on_the_objective_is_kept_by_every_search() {
+    for (name, optimum) in [("bins", 13.0), ("machine", 5.0), ("ruler", -114.0)] {
+        let model = clausal::io::load_model(format!("tests/everyday/objective-domain-{name}.txtpb")).unwrap();
+        for search in [Search::Auto, Search::Linear, Search::Binary, Search::Core] {
+            let is_quiet =
+                |progress: &Progress| assert!(!matches!(progress, Progress::Warning(_)), "{progress}");
+            let response =
+                Solver::new(Options::new().workers(1).search(search)).on_progress(is_quiet).solve(&model);
+            assert_eq!((response.status(), response.objective_value), (CpSolverStatus::Optimal, optimum));
+        }
+    }
 }
 
 /// Options under which about this many clauses fit, whatever else the process holds.

@@ -5,6 +5,7 @@
 
 mod rectangles;
 mod routes;
+mod serial;
 mod tasks;
 
 use std::cmp::Reverse;
@@ -22,21 +23,34 @@ const SPARE_STEPS: u64 = 100_000;
 const STEPS_PER_OCCURRENCE_IF_LARGE: u64 = 30;
 const SPARE_STEPS_IF_LARGE: u64 = 40_000_000;
 const SPARE_FAILURES: usize = 100;
+/// Propagating a resource after each of its tasks takes a step for each pair. Beyond this many, profiles stand in.
+const MOST_PROPAGATED_PAIRS: usize = 400_000;
+/// With more noise than this, choices are also taken in a random order.
+const SHUFFLING_NOISE: f64 = 0.1;
 
 /// Values for all variables, if the pass gets through, and the steps that it took. `noise` blurs its priorities.
 pub(crate) fn construct(
     model: &Model,
     noise: f64,
+    prefers_serial: bool,
     random: fastrand::Rng,
     interrupt: &Interrupt,
 ) -> (Option<Vec<i64>>, u64) {
-    let propagator = Propagator::new(model.domains.clone(), &model.constraints, Effort::Light, interrupt);
+    let sizes = model
+        .constraints
+        .iter()
+        .filter(|constraint| matches!(constraint.kind, Kind::NoOverlap(_) | Kind::Cumulative(_)));
+    let is_serial = prefers_serial
+        || sizes.map(|constraint| constraint.kind.intervals().len().pow(2)).sum::<usize>()
+            > MOST_PROPAGATED_PAIRS;
+    let effort = if is_serial { Effort::Bare } else { Effort::Light };
+    let propagator = Propagator::new(model.domains.clone(), &model.constraints, effort, interrupt);
     let objective = model.objective.clone().unwrap_or_default();
     let step_limit = (STEPS_PER_OCCURRENCE * propagator.size() + SPARE_STEPS)
         .min(STEPS_PER_OCCURRENCE_IF_LARGE * propagator.size() + SPARE_STEPS_IF_LARGE);
     let failures_left = SPARE_FAILURES + model.domains.len();
     let mut dive = Dive { model, objective, propagator, noise, random, step_limit, failures_left, interrupt };
-    let outcome = dive.run();
+    let outcome = dive.run(is_serial);
     let Store { domains, steps, .. } = dive.propagator.store;
     let values = outcome.ok().map(|()| domains.iter().map(|domain| domain.min() as i64).collect());
     (values, steps + 5 * domains.len() as u64)
@@ -54,11 +68,15 @@ struct Dive<'a> {
 }
 
 impl Dive<'_> {
-    fn run(&mut self) -> Narrowed {
+    fn run(&mut self, is_serial: bool) -> Narrowed {
         self.propagator.run()?;
         self.route()?;
         self.pack()?;
-        self.schedule()?;
+        if is_serial {
+            self.schedule_serially()?
+        } else {
+            self.schedule()?
+        }
         self.choose()?;
         self.assign_rest()
     }
@@ -114,7 +132,7 @@ impl Dive<'_> {
                 choices.push(literals);
             }
         }
-        if self.noise > 0.1 {
+        if self.noise > SHUFFLING_NOISE {
             self.random.shuffle(&mut choices);
         }
         for literals in choices {

@@ -1,7 +1,11 @@
 //! The tactics that look for better solutions, and prove nothing.
 
+mod boxes;
 pub(super) mod guess;
 mod neighbourhood;
+mod walking;
 
+pub(super) use self::boxes::Boxes;
 pub(super) use self::guess::Guesses;
 pub(super) use self::neighbourhood::{Neighbourhoods, compact};
+pub(super) use self::walking::Walking;

@@ -2,14 +2,15 @@
 
 use crate::model::{Constraint, Domain, Kind, Model};
 use crate::optimize::team::{Abort, Worker};
-use crate::presolve::{self, Allowance, Reduced, Relaxation};
+use crate::presolve::{self, Keep, Reduced};
 use crate::propagate::{Effort, Propagator};
+use crate::relax::{Relaxation, Stage};
 use crate::support::arithmetic::Int;
 
 /// Steps of propagation that the first bound may take.
 const BOUNDING_STEPS: u64 = 20_000_000;
-/// Steps of the relaxation for each compilation of the whole model.
-pub(crate) const RELAXATION_STEPS: u64 = 3_000_000;
+/// A model that the relaxation has left no more than this part of is presolved and relaxed again.
+pub(super) const SHRINKAGE: f64 = 0.75;
 
 /// Bisects for the least objective that propagation cannot refute.
 pub(crate) fn bound_by_propagation(worker: &mut Worker, model: &Model) {
@@ -39,63 +40,70 @@ pub(crate) fn bound_by_propagation(worker: &mut Worker, model: &Model) {
     board.raise_bound(low, "propagation");
 }
 
-/// Posts the Lagrangian bound. Returns whether it closes enough of the gap to be worth computing again.
-pub(crate) fn bound_by_relaxation(worker: &mut Worker, model: &Model) -> bool {
-    let board = worker.board;
-    let (floor, ceiling) = board.window();
-    if floor > ceiling || model.objective.as_ref().is_none_or(|objective| objective.terms.len() < 2) {
-        return false;
-    }
-    if let Some(bound) =
-        relax(worker, model, ceiling, BOUNDING_STEPS / 2).map(|relaxation| relaxation.bound())
-    {
-        let is_strong = worker.brief.options.miniature
-            || board.best().is_none() && bound > floor
-            || 5 * (bound - floor) > 2 * (ceiling - floor);
-        board.raise_bound(bound, "Lagrangian bound");
-        return is_strong;
-    }
-    false
-}
-
-fn relax(worker: &mut Worker, model: &Model, ceiling: Int, limit: u64) -> Option<Relaxation> {
-    let mut allowance = Allowance { steps: 0, limit, interrupt: &worker.interrupt };
-    let relaxation = Relaxation::new(model, ceiling, &mut allowance);
-    worker.charge_steps(allowance.steps);
-    relaxation
+/// A model that is only to be searched within a ceiling, and does not say so itself.
+#[derive(Clone)]
+pub(crate) struct Narrowed {
+    pub reduced: Reduced,
+    /// Its objective is this many times the user's.
+    pub scale: Int,
 }
 
 /// The model presolved for solutions whose objective is at most `ceiling`, or `None` if there are none.
-/// `steps` limits the effort on Lagrangian bounds, if they are worth any.
-pub(crate) fn narrow(
+pub(crate) fn under_ceiling(
     worker: &mut Worker,
     mut reduced: Reduced,
     ceiling: Int,
-    steps: Option<u64>,
+    keep: Keep,
 ) -> Result<Option<Reduced>, Abort> {
     reduced.model.bound_objective(ceiling);
-    let Some(mut reduced) = worker.presolve(reduced, worker.brief.keep())? else { return Ok(None) };
-    if let Some(steps) = steps {
-        let restated = take_restated_ceiling(&mut reduced.model, ceiling);
-        match relax(worker, &reduced.model, ceiling, steps) {
-            Some(relaxation) if relaxation.bound() > ceiling => return Ok(None),
-            Some(relaxation) => relaxation.add_consequences(&mut reduced.model, ceiling),
-            None => {}
+    let mut reduced = worker.presolve(reduced, keep)?;
+    reduced.iter_mut().for_each(|reduced| drop_restated_ceiling(&mut reduced.model, ceiling));
+    Ok(reduced)
+}
+
+/// The same with what the ceiling implies. Given `relaxing` ticks, the objective is rewritten to count the gap.
+pub(crate) fn narrow(
+    worker: &mut Worker,
+    reduced: Reduced,
+    ceiling: Int,
+    keep: Keep,
+    relaxing: Option<u64>,
+) -> Result<Option<Narrowed>, Abort> {
+    let Some(mut reduced) = under_ceiling(worker, reduced, ceiling, keep)? else { return Ok(None) };
+    let (capacities, mut scale) = (worker.brief.capacities(), None);
+    if let Some(ticks) = relaxing
+        && let Some(mut relaxation) =
+            worker.spend(ticks, |allowance| Relaxation::new(&reduced.model, capacities, allowance))
+    {
+        relaxation.rounds_rows = false;
+        worker
+            .spend(ticks, |allowance| relaxation.strengthen(&reduced.model, ceiling, Stage::Done, allowance));
+        if relaxation.bound() > ceiling || relaxation.narrow(&mut reduced.model.domains).is_err() {
+            return Ok(None);
         }
-        reduced.model.constraints.extend(restated);
-        return worker.presolve(reduced, worker.brief.keep());
+        if relaxation.freedom() < SHRINKAGE {
+            return narrow(worker, reduced, ceiling, keep, relaxing);
+        }
+        scale = worker.spend(u64::MAX, |allowance| {
+            relaxation.lower_ceiling(ceiling, false, allowance);
+            relaxation.narrow(&mut reduced.model.domains).ok()?;
+            relaxation.reformulate(&mut reduced.model, ceiling, allowance)
+        });
     }
     if worker.brief.options.presolve {
         reduced.model.constraints.extend(presolve::workloads(&reduced.model));
     }
-    Ok(Some(reduced))
+    Ok(Some(Narrowed { reduced, scale: scale.unwrap_or(1) }))
 }
 
 /// Takes out the constraint that only says that the objective is at most `ceiling`, which a minimiser says itself.
-pub(crate) fn take_restated_ceiling(model: &mut Model, ceiling: Int) -> Option<Constraint> {
-    let position =
-        model.constraints.iter().rposition(|constraint| restates_ceiling(constraint, model, ceiling))?;
-    Some(model.constraints.remove(position))
+/// It may stand for one of the user's too, so what is left can have false solutions above the ceiling.
+fn drop_restated_ceiling(model: &mut Model, ceiling: Int) {
+    if let Some(position) =
+        model.constraints.iter().rposition(|constraint| restates_ceiling(constraint, model, ceiling))
+    {
+        model.constraints.remove(position);
+    }
 }
 
 fn restates_ceiling(constraint: &Constraint, model: &Model, ceiling: Int) -> bool {

@@ -163,14 +163,9 @@ impl Minimiser for Cores {
             Answer::Unknown => Ok(Finding::Nothing),
             Answer::Core(core) if core.is_empty() => Ok(Finding::Bound(ceiling + 1)),
             Answer::Core(core) => {
-                let core = shrink(
-                    worker,
-                    oracle,
-                    (&[], &assumptions),
-                    core,
-                    TICKS_PER_SHRINKING_CALL,
-                    SHRINKING_TICKS,
-                )?;
+                let core = shrink(worker, &assumptions, core, SHRINKING_TICKS, |worker, rest| {
+                    oracle.solve(worker, rest, TICKS_PER_SHRINKING_CALL)
+                })?;
                 if core.is_empty() {
                     return Ok(Finding::Bound(ceiling + 1));
                 }

@@ -43,7 +43,7 @@ impl Descent {
     }
 
     /// A literal that implies that the objective is at most `target`, which lies in `floor..=ceiling`.
-    fn at_most(
+    pub fn at_most(
         &mut self,
         oracle: &mut Oracle,
         target: Int,

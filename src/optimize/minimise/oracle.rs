@@ -5,10 +5,11 @@ use std::time::Instant;
 
 use crate::backend::{Backend, Budget, Outcome, Profile, Setup, Statistics};
 use crate::cnf::{Halt, Lit, Sink};
+use crate::decode::findings::Solution;
 use crate::encode::compile;
 use crate::encode::{Encoder, Plan};
 use crate::limits::MemoryWatch;
-use crate::model::{Domain, Var};
+use crate::model::{Domain, Model, Var};
 use crate::optimize::team::{Abort, Worker};
 use crate::presolve::Reduced;
 use crate::progress::Phase;
@@ -48,6 +49,10 @@ pub(crate) struct Recipe {
     pub profile: Option<Profile>,
     /// Give up beyond this many clauses. With `None`, fall back to smaller encodings until one fits in memory.
     pub most_clauses: Option<usize>,
+    /// Prefer the smaller encodings, and defer more.
+    pub is_lean: bool,
+    /// Rewrite the objective through the relaxation, while that leads.
+    pub counts_gap: bool,
     /// One of many small formulas, not worth a line in the log.
     pub is_quiet: bool,
 }
@@ -65,12 +70,28 @@ pub(crate) struct Oracle {
 
 impl Oracle {
     pub fn new(worker: &mut Worker, reduced: Reduced, recipe: Recipe) -> Result<Self, Abort> {
-        let (brief, board, model) = (worker.brief, worker.board, &reduced.model);
+        let (encoder, profile) = Self::compile(worker, &reduced.model, &reduced.model, recipe)?;
+        Ok(Self::with_encoder(worker, encoder, reduced, profile))
+    }
+
+    /// An oracle for some of the constraints of `whole`, whose variables are laid out to suit the rest as well.
+    pub fn of_part(worker: &mut Worker, part: Model, whole: &Model, recipe: Recipe) -> Result<Self, Abort> {
+        let (encoder, profile) = Self::compile(worker, &part, whole, recipe)?;
+        Ok(Self::with_encoder(worker, encoder, part.into(), profile))
+    }
+
+    fn compile(
+        worker: &mut Worker,
+        model: &Model,
+        whole: &Model,
+        recipe: Recipe,
+    ) -> Result<(Encoder, Profile), Abort> {
+        let (brief, board) = (worker.brief, worker.board);
         board.enter(Phase::Encode);
         let started = Instant::now();
-        let mut settings = worker.settings;
+        let mut settings = worker.settings.smaller().filter(|_| recipe.is_lean).unwrap_or(worker.settings);
         let (mut encoder, plan) = loop {
-            let mut plan = Plan::new(&model.domains, &model.constraints, model.objective.as_ref(), &settings);
+            let mut plan = Plan::new(&whole.domains, &whole.constraints, whole.objective.as_ref(), &settings);
             if recipe.profile == Some(Profile::Ordered) {
                 plan.leading = brief.problem.strategy.iter().flat_map(|(expr, _)| expr.vars()).collect();
             }
@@ -115,7 +136,7 @@ impl Oracle {
         } else {
             Profile::General
         });
-        Ok(Self::with_encoder(worker, encoder, reduced, profile))
+        Ok((encoder, profile))
     }
 
     fn with_encoder(worker: &mut Worker, encoder: Encoder, reduced: Reduced, profile: Profile) -> Self {
@@ -232,11 +253,38 @@ impl Oracle {
         self.prefer(worker, &phases)
     }
 
+    /// Steers decisions toward a solution, but each cost toward its cheapest value (Nadel, 2019).
+    pub fn improve_on(&mut self, worker: &mut Worker, solution: &Solution) -> Result<(), Abort> {
+        let Model { domains, objective, .. } = &self.reduced.model;
+        let mut values = solution.values.clone();
+        for &(var, cost) in objective
+            .iter()
+            .flat_map(|objective| &objective.terms)
+            .filter(|term| term.0.index() < solution.values.len())
+        {
+            let domain = &domains[var.index()];
+            if domain.size() <= 2 || objective.as_ref().is_some_and(|objective| objective.terms.len() > 1) {
+                values[var.index()] = if cost > 0 { domain.min() } else { domain.max() } as i64;
+            }
+        }
+        self.follow(worker, (0..).map(Var).zip(values))
+    }
+
     pub fn prefer(&mut self, worker: &mut Worker, phases: &[Lit]) -> Result<(), Abort> {
         self.load(worker)?;
         worker.charge(phases.len() as u64 * TICKS_PER_PHASE);
         self.backend.prefer(phases);
         Ok(())
+    }
+
+    /// The units that the backend has proved, each twice, and the pairs that it has learned since the last call.
+    pub fn short_clauses(&mut self) -> Vec<[Lit; 2]> {
+        self.backend
+            .fixed_literals()
+            .into_iter()
+            .map(|lit| [lit, lit])
+            .chain(self.backend.learned_pairs())
+            .collect()
     }
 
     /// The model with what the backend has proved about its variables, which a recompilation starts from.

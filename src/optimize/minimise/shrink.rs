@@ -2,19 +2,18 @@
 
 use rustc_hash::FxHashSet;
 
-use super::oracle::{Answer, Oracle};
+use super::oracle::Answer;
 use crate::cnf::Lit;
 use crate::optimize::team::{Abort, Worker};
 
 /// Drops from a core each literal that the rest can do without, as far as the ticks allow.
-/// The result is in the order of `assumptions`, whose last are the first to go. The `given` stay assumed throughout.
+/// The result is in the order of `assumptions`, whose last are the first to go.
 pub(crate) fn shrink(
     worker: &mut Worker,
-    oracle: &mut Oracle,
-    (given, assumptions): (&[Lit], &[Lit]),
+    assumptions: &[Lit],
     core: Vec<Lit>,
-    ticks_per_call: u64,
     ticks: u64,
+    mut ask: impl FnMut(&mut Worker, &[Lit]) -> Result<Answer, Abort>,
 ) -> Result<Vec<Lit>, Abort> {
     let deadline = worker.ticks().saturating_add(ticks);
     let mut members: FxHashSet<Lit> = core.into_iter().collect();
@@ -22,8 +21,8 @@ pub(crate) fn shrink(
     let mut needed = Vec::new();
     while worker.ticks() < deadline && (ticks == u64::MAX || open.len() + needed.len() > 1) {
         let Some(candidate) = open.pop() else { break };
-        let rest: Vec<Lit> = given.iter().chain(&needed).chain(&open).copied().collect();
-        match oracle.solve(worker, &rest, ticks_per_call) {
+        let rest: Vec<Lit> = needed.iter().chain(&open).copied().collect();
+        match ask(worker, &rest) {
             Ok(Answer::Core(core)) => {
                 let core: FxHashSet<Lit> = core.into_iter().collect();
                 open.retain(|lit| core.contains(lit));

@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
+use super::sharing::Sharing;
 use crate::backend::Profile;
 use crate::decode::findings::Solution;
 use crate::model::Domain;
 use crate::optimize::hint;
-use crate::optimize::minimise::{Finding, Method, Minimiser, Oracle, Recipe, ceiling};
+use crate::optimize::minimise::{Finding, Method, Recipe, Run, ceiling};
 use crate::optimize::team::{Abort, MILLISECOND, Tactic, Turn, Worker};
-use crate::presolve::{self, Reduced};
+use crate::presolve::{self, Keep, Reduced};
 use crate::propagate::{Effort, Propagator};
 use crate::support::arithmetic::Int;
 
@@ -23,6 +24,11 @@ const PARTS_OF_FIRST_STEP: Int = 8;
 /// A formula with constraints on the gap is written anew once search has cost this many compilations.
 const RELAXED_LIFETIME: u64 = 10;
 const WORKLOAD_LIFETIME: u64 = 2;
+/// Likewise a lean one, which stands in for a formula that was too large.
+const LEAN_LIFETIME: u64 = 8;
+/// Stronger propagation does not make up for more than this many times its clauses.
+const LEAN_FACTOR: usize = 6;
+const RELAXING_TICKS: u64 = 30 * MILLISECOND;
 /// A search this young has learned little, and gives that up for a smaller gain.
 const YOUTH: u64 = 300 * MILLISECOND;
 /// What must be left of a formula, at most, to make a new one worthwhile.
@@ -33,8 +39,10 @@ const SHRINKAGE: f64 = 0.75;
 type Polish<'a> = Box<dyn Fn(&mut Worker, Arc<Solution>) -> Result<(), Abort> + 'a>;
 
 struct Running {
-    oracle: Oracle,
-    minimiser: Box<dyn Minimiser>,
+    run: Run,
+    sharing: Sharing,
+    /// The formula counts the gap to the relaxation's bound.
+    is_relaxed: bool,
     /// The ceiling for which the formula was last found to be small enough.
     ceiling: Int,
     freedom: f64,
@@ -49,7 +57,6 @@ struct Running {
 
 pub(crate) struct Exact<'a> {
     model: &'a Reduced,
-    is_relaxed: bool,
     method: Method,
     recipe: Recipe,
     /// Other tactics run beside it, so it may wait for them to shrink the formula.
@@ -57,21 +64,23 @@ pub(crate) struct Exact<'a> {
     polish: Option<Polish<'a>>,
     running: Option<Running>,
     compilations: usize,
+    /// The most clauses that a formula is worth, once a lean one has been seen.
+    largest: usize,
     /// The size that the formula was last found to exceed, and the ceiling at the time.
     exceeded: Option<(usize, Int)>,
 }
 
 impl<'a> Exact<'a> {
-    pub fn new(model: &'a Reduced, is_relaxed: bool, method: Method, recipe: Recipe) -> Self {
+    pub fn new(model: &'a Reduced, method: Method, recipe: Recipe) -> Self {
         Self {
             model,
-            is_relaxed,
             method,
             recipe,
             can_wait: false,
             polish: None,
             running: None,
             compilations: 0,
+            largest: usize::MAX,
             exceeded: None,
         }
     }
@@ -83,36 +92,44 @@ impl<'a> Exact<'a> {
 
     fn compile(&mut self, worker: &mut Worker, model: Reduced, ceiling: Int) -> Result<Turn, Abort> {
         let started = worker.ticks();
-        let Some(mut reduced) =
-            ceiling::narrow(worker, model, ceiling, self.is_relaxed.then_some(ceiling::RELAXATION_STEPS))?
-        else {
+        let is_relaxed = self.recipe.counts_gap && worker.board.is_relaxation_leading();
+        let relaxing = is_relaxed.then(|| RELAXING_TICKS.max(worker.ticks() / 10));
+        let Some(narrowed) = ceiling::narrow(worker, model, ceiling, Keep::All, relaxing)? else {
             worker.board.raise_bound(ceiling + 1, "presolve");
             return Ok(Turn::Progress);
         };
-        let freedom = freedom(&reduced.model.domains);
-        let has_workloads = !presolve::workloads(&reduced.model).is_empty();
-        ceiling::take_restated_ceiling(&mut reduced.model, ceiling);
-        let most_clauses = worker.patience().filter(|_| self.can_wait);
-        let oracle = match Oracle::new(worker, reduced, Recipe { most_clauses, ..self.recipe }) {
-            Err(Abort::TooLarge(_)) if most_clauses.is_some() => {
-                self.exceeded = most_clauses.map(|size| (size, ceiling));
-                return Ok(Turn::Idle);
-            }
-            result => result?,
-        };
+        let freedom = freedom(&narrowed.reduced.model.domains);
+        let has_workloads = !presolve::workloads(&narrowed.reduced.model).is_empty();
+        let most_clauses =
+            worker.patience().filter(|_| self.can_wait).map(|patience| patience.min(self.largest));
         // The first solutions are seldom close to the best, so the first steps from them can be long.
         let stride = if self.compilations == 0 && worker.board.best().is_some() {
             (ceiling - worker.board.window().0) / PARTS_OF_FIRST_STEP
         } else {
             0
         };
+        let mut recipe = Recipe { most_clauses, ..self.recipe };
+        let mut run = Run::new(worker, narrowed.clone(), recipe, self.method, stride, LONG_STEP_TICKS);
+        self.exceeded =
+            most_clauses.filter(|_| matches!(run, Err(Abort::TooLarge(_)))).map(|size| (size, ceiling));
+        if self.exceeded.is_some() {
+            recipe = Recipe { is_lean: true, most_clauses: worker.patience(), ..recipe };
+            run = Run::new(worker, narrowed, recipe, self.method, stride, LONG_STEP_TICKS);
+        }
+        let run = match run {
+            Err(Abort::TooLarge(_)) if most_clauses.is_some() => return Ok(Turn::Idle),
+            result => result?,
+        };
+        if recipe.is_lean && self.exceeded.is_some() {
+            self.largest = LEAN_FACTOR * run.oracle.encoder.sink.clause_count();
+        }
         self.compilations += 1;
-        let cost = worker.ticks() - started + oracle.loading_ticks();
-        worker.compilation_ticks = Some(cost).filter(|_| !oracle.encoder.defers_pairs);
-        let minimiser = self.method.minimiser(stride, LONG_STEP_TICKS + cost);
+        let cost = worker.ticks() - started + run.oracle.loading_ticks();
+        worker.compilation_ticks = Some(cost).filter(|_| !run.oracle.encoder.defers_pairs);
         self.running = Some(Running {
-            oracle,
-            minimiser,
+            run,
+            sharing: Sharing::new(self.model.model.domains.len()),
+            is_relaxed,
             ceiling,
             freedom,
             has_workloads,
@@ -132,17 +149,18 @@ fn freedom(domains: &[Domain]) -> f64 {
 
 impl Running {
     /// Whether the model under this ceiling is so much smaller that it is worth losing the learned clauses.
-    fn has_shrunk(&mut self, worker: &mut Worker, ceiling: Int, is_relaxed: bool) -> bool {
-        let model = &self.oracle.reduced.model;
+    fn has_shrunk(&mut self, worker: &mut Worker, ceiling: Int) -> bool {
+        let model = &self.run.oracle.reduced.model;
         let Some(objective) = model.objective.as_ref().filter(|_| ceiling < self.ceiling) else {
             return false;
         };
         let (floor, _) = worker.board.window();
-        if is_relaxed || self.has_workloads {
+        if self.is_relaxed || self.has_workloads {
             // These are constraints on the gap itself, and bite only as written for the latest one.
             let is_closing = (ceiling - floor) * 2 <= self.ceiling - floor;
             return is_closing
-                || self.spent > if is_relaxed { RELAXED_LIFETIME } else { WORKLOAD_LIFETIME } * self.cost;
+                || self.spent
+                    > if self.is_relaxed { RELAXED_LIFETIME } else { WORKLOAD_LIFETIME } * self.cost;
         }
         let least = objective.min(&model.domains);
         if (ceiling - least) as f64 > SHRINKAGE_IN_YOUTH * (self.ceiling - least) as f64 {
@@ -164,14 +182,14 @@ impl Running {
         let best = worker.board.best();
         match &best {
             Some(best) if self.guide.as_ref().is_none_or(|guide| !Arc::ptr_eq(guide, best)) => {
-                self.oracle.follow(worker, best.assignment())?;
+                self.run.oracle.improve_on(worker, best)?;
                 self.guidance = GUIDED_TICKS;
             }
             None if self.spent == 0 => {
-                self.oracle.follow(worker, hint::wishes(worker.brief))?;
+                self.run.oracle.follow(worker, hint::wishes(worker.brief))?;
                 self.guidance = WISHFUL_TICKS;
             }
-            _ if self.guidance == 0 => self.oracle.prefer(worker, &[])?,
+            _ if self.guidance == 0 => self.run.oracle.prefer(worker, &[])?,
             _ => {}
         }
         self.guide = best;
@@ -180,34 +198,44 @@ impl Running {
 }
 
 impl Tactic for Exact<'_> {
+    fn must_compile(&self) -> bool {
+        self.running.is_none() && self.compilations == 0
+    }
+
+    fn is_complete(&self) -> bool {
+        true
+    }
+
     fn turn(&mut self, worker: &mut Worker, ticks: u64) -> Result<Turn, Abort> {
         let board = worker.board;
         let (floor, ceiling) = board.window();
+        let may_fit = self.exceeded.is_none_or(|(size, earlier)| {
+            worker.patience().is_none_or(|patience| patience >= 2 * size)
+                || (ceiling - floor) * 2 <= earlier - floor
+        });
         let Some(running) = &mut self.running else {
-            let is_hopeless = |&(size, earlier): &(usize, Int)| {
-                worker.patience().is_some_and(|patience| patience < 2 * size)
-                    && (ceiling - floor) * 2 > earlier - floor
-            };
-            return if self.exceeded.as_ref().is_some_and(is_hopeless) {
-                Ok(Turn::Idle)
-            } else {
-                self.compile(worker, self.model.clone(), ceiling)
-            };
+            return if may_fit { self.compile(worker, self.model.clone(), ceiling) } else { Ok(Turn::Idle) };
         };
-        if (self.method != Method::Cores || self.is_relaxed)
-            && running.has_shrunk(worker, ceiling, self.is_relaxed)
+        let outgrows_lean = may_fit
+            && self.exceeded.is_some_and(|(size, _)| size < self.largest)
+            && running.spent > LEAN_LIFETIME * running.cost;
+        let is_relaxed = self.recipe.counts_gap && board.is_relaxation_leading();
+        if outgrows_lean
+            || is_relaxed != running.is_relaxed
+            || (self.method != Method::Cores || is_relaxed) && running.has_shrunk(worker, ceiling)
         {
-            let learned =
-                self.running.take().map(|running| running.oracle.into_learned()).unwrap_or_default();
-            return self.compile(worker, learned, ceiling);
+            let plain = self.running.take().filter(|running| !running.is_relaxed);
+            let model = plain.map_or_else(|| self.model.clone(), |running| running.run.oracle.into_learned());
+            return self.compile(worker, model, ceiling);
         }
         let started = worker.ticks();
         if self.method != Method::Cores && self.recipe.profile != Some(Profile::Ordered) {
             running.steer(worker)?;
         }
+        running.sharing.exchange(worker, &mut running.run.oracle, running.spent)?;
         let is_guided = running.guidance > 0 && worker.backend.is_incremental();
         let ticks = if is_guided { ticks.min(running.guidance) } else { ticks };
-        let finding = running.minimiser.advance(worker, &mut running.oracle, floor, ceiling, ticks)?;
+        let finding = running.run.advance(worker, floor, ceiling, ticks)?;
         running.spent += worker.ticks() - started + 1;
         running.guidance = running.guidance.saturating_sub(worker.ticks() - started);
         let is_progress = match finding {
@@ -219,7 +247,7 @@ impl Tactic for Exact<'_> {
                 }
                 is_better
             }
-            Finding::Bound(bound) => board.raise_bound(bound.min(ceiling + 1), self.method.name()),
+            Finding::Bound(bound) => board.raise_bound(bound, self.method.name()),
             Finding::Nothing => false,
         };
         Ok(if is_progress { Turn::Progress } else { Turn::Nothing })

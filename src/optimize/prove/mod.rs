@@ -2,6 +2,9 @@
 
 mod exact;
 mod probe;
+mod relaxed;
+mod sharing;
 
 pub(super) use self::exact::Exact;
 pub(super) use self::probe::Probe;
+pub(super) use self::relaxed::Relaxed;

@@ -1,7 +1,8 @@
 //! Search from below: suppose that the objective is near its bound, and compile the much smaller model that leaves.
 
-use crate::optimize::minimise::{Answer, Oracle, Recipe, ceiling};
-use crate::optimize::team::{Abort, Tactic, Turn, Worker};
+use crate::optimize::minimise::ceiling::{self, Narrowed};
+use crate::optimize::minimise::{Answer, Oracle, Recipe};
+use crate::optimize::team::{Abort, MILLISECOND, Tactic, Turn, Worker};
 use crate::presolve::Reduced;
 use crate::support::arithmetic::Int;
 
@@ -11,14 +12,16 @@ const QUICK_TURNS: u32 = 2;
 const PARTS_OF_TARGET: Int = 500;
 /// No other tactic can shrink a probe, so it is worth a larger formula than they are.
 const EXTRA_PATIENCE: usize = 3;
+const RELAXING_TICKS: u64 = 30 * MILLISECOND;
 
 pub(crate) struct Probe<'a> {
     model: &'a Reduced,
-    is_relaxed: bool,
     /// How far above the bound to aim. It doubles with each quick refutation.
     stride: Int,
     running: Option<Attempt>,
     exceeded: usize,
+    /// The last target was too much for presolve alone, so the next is likely to be too.
+    has_compiled: bool,
 }
 
 struct Attempt {
@@ -28,8 +31,8 @@ struct Attempt {
 }
 
 impl<'a> Probe<'a> {
-    pub fn new(model: &'a Reduced, is_relaxed: bool) -> Self {
-        Self { model, is_relaxed, stride: 0, running: None, exceeded: 0 }
+    pub fn new(model: &'a Reduced) -> Self {
+        Self { model, stride: 0, running: None, exceeded: 0, has_compiled: false }
     }
 
     fn refuted(&mut self, worker: &Worker, target: Int, turns: u32) -> Turn {
@@ -45,9 +48,14 @@ impl<'a> Probe<'a> {
             worker,
             self.model.clone(),
             target,
-            self.is_relaxed.then_some(ceiling::RELAXATION_STEPS),
+            worker.brief.keep(),
+            worker.board.is_relaxation_leading().then_some(RELAXING_TICKS),
         )?;
-        let Some(reduced) = narrowed else { return Ok(self.refuted(worker, target, 0)) };
+        self.has_compiled = narrowed.is_some();
+        let Some(Narrowed { mut reduced, scale }) = narrowed else {
+            return Ok(self.refuted(worker, target, 0));
+        };
+        reduced.model.bound_objective(scale * target);
         let Some(most_clauses) = worker.patience().map(|patience| EXTRA_PATIENCE * patience) else {
             return Ok(Turn::Retired);
         };
@@ -64,6 +72,10 @@ impl<'a> Probe<'a> {
 }
 
 impl Tactic for Probe<'_> {
+    fn must_compile(&self) -> bool {
+        self.running.is_none() && self.has_compiled
+    }
+
     fn turn(&mut self, worker: &mut Worker, ticks: u64) -> Result<Turn, Abort> {
         let (floor, ceiling) = worker.board.window();
         if floor >= ceiling {

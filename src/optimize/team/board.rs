@@ -3,6 +3,7 @@
 //! A tactic reads the best solution and the window, and posts solutions and bounds. The accounts are the worker's.
 
 use std::any::Any;
+use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -12,10 +13,15 @@ use super::abort::Abort;
 use super::brief::Brief;
 use crate::backend::Statistics;
 use crate::decode::findings::{Findings, Solution};
+use crate::encode::Fact;
 use crate::limits::{CancelHandle, Interrupt};
 use crate::model::{Domain, Literal};
 use crate::progress::{Phase, Progress};
 use crate::support::arithmetic::Int;
+
+/// The relaxation leads until other tactics have closed one part in this many of the gap that it left.
+const PARTS_OF_LEAD: Int = 4;
+const MOST_CLAUSES: usize = 500_000;
 
 /// The user's side of a solve. Calls never overlap.
 pub(crate) trait Observer: Send {
@@ -27,6 +33,15 @@ struct Shared<'a> {
     findings: Findings,
     observer: &'a mut dyn Observer,
     phase: Option<Phase>,
+    /// Units and binary clauses that formulas have learned.
+    clauses: Vec<[Fact; 2]>,
+    /// For each source, the solutions and the bounds that it has posted.
+    credits: BTreeMap<&'static str, [u64; 2]>,
+    /// The limit on counted work that was reached.
+    counted_limit: Option<&'static str>,
+    /// The relaxation's best bound, if it has raised the floor, and the bound that the domains alone give.
+    relaxed_bound: Option<(Int, Int)>,
+    relaxed_point: Option<Arc<[f64]>>,
     /// A callback's panic, kept until every worker has stopped.
     panic: Option<Box<dyn Any + Send>>,
 }
@@ -44,7 +59,17 @@ impl<'a> Board<'a> {
         let (bound, ceiling) =
             model.objective.as_ref().map_or((0, 0), |objective| objective.bounds(&model.domains));
         let findings = Findings { bound, ceiling, is_enumerating: brief.enumerates(), ..Findings::default() };
-        let shared = Mutex::new(Shared { findings, observer, phase: None, panic: None });
+        let shared = Mutex::new(Shared {
+            findings,
+            observer,
+            phase: None,
+            clauses: Vec::new(),
+            credits: BTreeMap::new(),
+            counted_limit: None,
+            relaxed_bound: None,
+            relaxed_point: None,
+            panic: None,
+        });
         let board = Self { brief, finished: CancelHandle::new(), shared };
         board.record_work(0, Statistics::default());
         board
@@ -57,14 +82,19 @@ impl<'a> Board<'a> {
 
     /// The findings, once the workers have stopped. A callback's panic resumes here.
     pub fn take_findings(&self) -> Findings {
+        let credits = std::mem::take(&mut self.lock().credits);
+        for (source, [solutions, bounds]) in credits {
+            self.note(|| format!("summary: {source} found {solutions} solutions and {bounds} bounds"));
+        }
         let mut findings = std::mem::take(&mut self.lock().findings);
         let panic = self.lock().panic.take();
         if let Some(payload) = panic {
             std::panic::resume_unwind(payload);
         }
-        if self.brief.memory.was_exceeded() {
-            findings.failure.get_or_insert_with(|| "the search reached the memory limit".to_owned());
-        }
+        // A stop that the user's callback asked for needs no explanation.
+        let timed = self.brief.limits.cause().filter(|_| !self.brief.stop.is_cancelled());
+        findings.limit =
+            self.lock().counted_limit.map(str::to_owned).or(timed.map(|limit| limit.to_string()));
         findings
     }
 
@@ -74,15 +104,18 @@ impl<'a> Board<'a> {
 
     /// Adds to the counters, and holds them against their limits.
     pub(super) fn record_work(&self, ticks: u64, counted: Statistics) {
-        let (findings, options) = (&mut self.lock().findings, self.brief.options);
+        let (Shared { findings, counted_limit, .. }, options) = (&mut *self.lock(), self.brief.options);
         findings.ticks += ticks;
         findings.counters.conflicts += counted.conflicts;
         findings.counters.propagations += counted.propagations;
         findings.counters.decisions += counted.decisions;
         findings.counters.restarts += counted.restarts;
-        if findings.counters.conflicts >= options.conflict_limit.max(1)
-            || Duration::from_nanos(findings.ticks).as_secs_f64() >= options.deterministic_time_limit
-        {
+        if findings.counters.conflicts >= options.conflict_limit.max(1) {
+            *counted_limit = Some("the conflict limit was reached");
+        } else if Duration::from_nanos(findings.ticks).as_secs_f64() >= options.deterministic_time_limit {
+            *counted_limit = Some("the deterministic time limit was reached");
+        }
+        if counted_limit.is_some() {
             self.brief.stop.cancel();
         }
     }
@@ -99,8 +132,9 @@ impl<'a> Board<'a> {
             (statistics.clauses, statistics.variables).max((clauses, variables));
     }
 
-    pub(super) fn record_failure(&self, failure: String) {
-        self.lock().findings.failure = Some(failure);
+    /// Returns whether the failure differs from the last.
+    pub(super) fn record_failure(&self, failure: &str) -> bool {
+        self.lock().findings.failure.replace(failure.to_owned()).is_none_or(|last| last != failure)
     }
 
     /// The conflicts and the ticks that the user's limits still allow.
@@ -142,13 +176,13 @@ impl<'a> Board<'a> {
     pub fn submit(&self, mut values: Vec<i64>, source: &'static str) -> Result<Arc<Solution>, Abort> {
         // Presolve numbers its own variables after the user's.
         values.truncate(self.brief.problem.model.domains.len());
+        self.brief.oblige(&mut values);
         if let Err(violation) = self.brief.problem.check(&values) {
             return Err(Abort::Failed(format!(
                 "a solution from {source} was wrong, and was discarded: {violation}"
             )));
         }
-        let objective =
-            self.brief.problem.model.objective.as_ref().map_or(0, |objective| objective.value_in(&values));
+        let objective = self.brief.objective(&values);
         let solution = Arc::new(Solution { values, objective });
         let shared = &mut *self.lock();
         let findings = &mut shared.findings;
@@ -156,6 +190,7 @@ impl<'a> Board<'a> {
         if !is_news || self.brief.stop.is_cancelled() && findings.best.is_some() {
             return Ok(solution);
         }
+        shared.credits.entry(source).or_default()[0] += 1;
         if !findings.is_enumerating && findings.pool.len() == self.brief.options.solution_pool {
             findings.pool.pop();
         }
@@ -182,9 +217,50 @@ impl<'a> Board<'a> {
         let is_news = bound > shared.findings.bound;
         if is_news {
             shared.findings.bound = bound;
+            shared.credits.entry(source).or_default()[1] += 1;
             self.announce(shared, source);
         }
         is_news
+    }
+
+    /// The same for a bound from the relaxation.
+    pub fn raise_relaxed_bound(&self, bound: Int, trivial: Int) -> bool {
+        let is_news = self.raise_bound(bound, "relaxation");
+        if is_news {
+            self.lock().relaxed_bound = Some((bound, trivial));
+        }
+        is_news
+    }
+
+    /// Posts the relaxation's point, by variable, as advice on where to look.
+    pub fn advise(&self, point: Vec<f64>) {
+        self.lock().relaxed_point = Some(point.into());
+    }
+
+    pub fn relaxed_point(&self) -> Option<Arc<[f64]>> {
+        self.lock().relaxed_point.clone()
+    }
+
+    /// Posts clauses for the formulas of the whole model.
+    pub fn tell(&self, clauses: Vec<[Fact; 2]>) {
+        let known = &mut self.lock().clauses;
+        known.extend(clauses.into_iter().take(MOST_CLAUSES.saturating_sub(known.len())));
+    }
+
+    /// Those after the first `read`, which then counts them too.
+    pub fn told_since(&self, read: &mut usize) -> Vec<[Fact; 2]> {
+        let known = &self.lock().clauses;
+        known[std::mem::replace(read, known.len())..].to_vec()
+    }
+
+    /// Whether the relaxation has closed much of the gap, and no other tactic has gone far beyond it.
+    pub fn is_relaxation_leading(&self) -> bool {
+        let Shared { findings, relaxed_bound, .. } = &*self.lock();
+        relaxed_bound.is_some_and(|(bound, trivial)| {
+            let left = findings.ceiling - bound;
+            PARTS_OF_LEAD * (findings.bound - bound) <= left
+                && (findings.best.is_none() || left <= bound - trivial)
+        })
     }
 
     /// Posts that there is no solution beyond those already posted.

@@ -1,18 +1,22 @@
 //! Deals a worker's time among its tactics, by counted work and by their progress.
 
+use itertools::Itertools;
+
 use super::abort::Abort;
 use super::worker::{MILLISECOND, Worker};
 use crate::support::arithmetic::Int;
 
 /// Charged for every turn, so that one that does nothing still moves the clock.
 const TICKS_PER_TURN: u64 = 1000;
+/// With no time limit and no tactic left that could end the search, it goes on as long again, and this much more.
+const HOPELESS_TICKS: u64 = 200 * MILLISECOND;
 /// A better bound counts as progress once it has closed one part in this many of the gap.
 const PARTS_OF_GAP: Int = 10;
 /// A tactic may be fruitless for one part in this many of the time that brought progress.
 const PARTS_OF_FRUITFUL_TIME: u64 = 3;
 /// Turns lengthen with the time spent, since each interruption costs a SAT solver its trail.
 const TURNS_SO_FAR: u64 = 12;
-const SHORTEST_TURN: u64 = 5 * MILLISECOND;
+const SHORTEST_TURN: u64 = 3 * MILLISECOND;
 const LONGEST_TURN: u64 = 1000 * MILLISECOND;
 /// With two tactics there is little to choose between, and turns can be longer.
 const TURNS_SO_FAR_IN_A_PAIR: u64 = 3;
@@ -32,6 +36,16 @@ pub(crate) enum Turn {
 pub(crate) trait Tactic {
     fn turn(&mut self, worker: &mut Worker, ticks: u64) -> Result<Turn, Abort>;
 
+    /// Whether its next turn compiles the whole model, which it must first have earned the time for.
+    fn must_compile(&self) -> bool {
+        false
+    }
+
+    /// Whether it would end the search, given the time.
+    fn is_complete(&self) -> bool {
+        false
+    }
+
     /// The part of its share that the tactic itself thinks it deserves.
     fn appeal(&self, _: &Worker) -> f64 {
         1.0
@@ -45,21 +59,19 @@ pub(crate) struct Share {
     pub fresh: f64,
     /// What that fades to when it does not.
     pub stale: f64,
+    /// What it fades to instead while other tactics still find better solutions.
+    pub hopeful: f64,
     /// Turns that it takes before a lack of progress means anything.
     pub grace: u64,
-}
-
-impl Share {
-    pub const fn steady(share: f64) -> Self {
-        Self { fresh: share, stale: share, grace: 1 }
-    }
+    /// It sits out until a tactic with a share of 1 would have spent this many ticks.
+    pub delay: u64,
 }
 
 /// A tactic with the record of its turns.
 pub(crate) struct Player<'a> {
     tactic: Box<dyn Tactic + 'a>,
     share: Share,
-    /// Ticks spent, each divided by the share at the time. The player with the least goes next.
+    /// Ticks spent, each divided by the share at the time.
     debt: f64,
     turns: u64,
     spent: u64,
@@ -72,19 +84,32 @@ pub(crate) struct Player<'a> {
 impl<'a> Player<'a> {
     pub fn new(tactic: impl Tactic + 'a, share: Share) -> Self {
         let tactic = Box::new(tactic);
-        Self { tactic, share, debt: 0.0, turns: 0, spent: 0, since_progress: 0, gain: 0, is_idle: false }
+        Self {
+            tactic,
+            share,
+            debt: share.delay as f64,
+            turns: 0,
+            spent: 0,
+            since_progress: 0,
+            gain: 0,
+            is_idle: share.delay > 0,
+        }
     }
 
-    /// Sits out until a player with a share of 1 would have spent `ticks`.
-    pub fn after(self, ticks: u64) -> Self {
-        Self { debt: ticks as f64, is_idle: true, ..self }
-    }
-
-    fn current_share(&self) -> f64 {
+    fn current_share(&self, worker: &Worker) -> f64 {
         let earned = (self.spent - self.since_progress) / PARTS_OF_FRUITFUL_TIME
             + self.spent / self.turns.max(1) * self.share.grace;
         let staleness = self.since_progress as f64 / (earned + 1) as f64;
-        self.share.stale + (self.share.fresh - self.share.stale) / (1.0 + staleness * staleness)
+        let least = if worker.is_still_improving() { self.share.hopeful } else { self.share.stale };
+        least + (self.share.fresh - least) / (1.0 + staleness * staleness)
+    }
+
+    /// Its debt after one more turn. The player for whom that is least goes next (Demers, Keshav and Shenker, 1989).
+    fn due(&self, worker: &Worker, slice: u64) -> f64 {
+        let usual = self.spent.checked_div(self.turns).map_or(slice, |mean| mean.min(slice));
+        let compilation = worker.compilation_ticks.filter(|_| self.tactic.must_compile() && !self.is_idle);
+        self.debt
+            + compilation.unwrap_or(usual) as f64 / (self.current_share(worker) * self.tactic.appeal(worker))
     }
 
     fn take_turn(&mut self, worker: &mut Worker, slice: u64) -> Result<Turn, Abort> {
@@ -104,14 +129,15 @@ impl<'a> Player<'a> {
             }
         }
         self.debt += if self.is_idle { spent.max(slice) } else { spent } as f64
-            / (self.current_share() * self.tactic.appeal(worker));
+            / (self.current_share(worker) * self.tactic.appeal(worker));
         Ok(turn)
     }
 }
 
 /// Gives turns until the search ends or every tactic has retired.
 pub(crate) fn play(worker: &mut Worker, mut players: Vec<Player>) -> Result<(), Abort> {
-    while let Some(next) = (0..players.len()).min_by(|&a, &b| players[a].debt.total_cmp(&players[b].debt)) {
+    let mut last_hope = 0;
+    loop {
         worker.poll()?;
         let slice = match worker.backend.is_incremental() {
             false => u64::MAX,
@@ -121,13 +147,21 @@ pub(crate) fn play(worker: &mut Worker, mut players: Vec<Player>) -> Result<(), 
             }
             true => (worker.ticks() / TURNS_SO_FAR).clamp(SHORTEST_TURN, LONGEST_TURN),
         };
-        match players[next].take_turn(worker, slice) {
-            Ok(Turn::Retired) => drop(players.remove(next)),
-            Err(Abort::TooLarge(halted)) if players.len() > 1 => {
-                worker.board.record_failure(halted.describe(worker.brief.problem));
-                players.remove(next);
-            }
-            turn => drop(turn?),
+        worker.notice_improvement();
+        let Some(next) =
+            players.iter().map(|player| player.due(worker, slice)).position_min_by(f64::total_cmp)
+        else {
+            break;
+        };
+        match worker.survive(|worker| players[next].take_turn(worker, slice))? {
+            Some(Turn::Retired) | None => drop(players.remove(next)),
+            Some(Turn::Progress) => last_hope = worker.elapsed(),
+            Some(Turn::Nothing | Turn::Idle) => {}
+        }
+        if players.iter().any(|player| player.tactic.is_complete()) {
+            last_hope = worker.elapsed();
+        } else if !worker.brief.has_time_limit() && worker.elapsed() > 2 * last_hope + HOPELESS_TICKS {
+            break;
         }
         if players.iter().all(|player| player.is_idle) {
             worker.waited = worker.waited.saturating_add(slice.max(worker.waited / 4));

@@ -2,8 +2,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::model::as_disequality;
 use crate::model::{Constraint, Domain, Expr, Interval, Kind, Literal, Model, Var};
-use crate::presolve::patterns::as_disequality;
 use crate::support::arithmetic::Int;
 use crate::support::graph::Graph;
 

@@ -7,11 +7,13 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
+use crate::model::as_precedence;
 use crate::model::{Constraint, Domain, Expr, Kind, Model, Var};
-use crate::presolve::patterns::as_precedence;
 use crate::support::arithmetic::Int;
 
 const MOST_POINTS: usize = 64;
+/// Steps for all the constraints together, each of which takes the cube of its points.
+const BUDGET: usize = 5_000_000;
 
 /// The two ends of a difference. `None` is the constant 0.
 type Edge = [Option<Var>; 2];
@@ -55,6 +57,7 @@ pub(super) fn add_chain_bounds(model: &mut Model) {
     let distances: FxHashMap<Edge, Int> =
         precedences.map(|(from, distance, to)| ([Some(from), Some(to)], distance)).collect();
     let mut implied = Vec::new();
+    let mut steps_left = BUDGET;
     for members in groups {
         let describe = |member| {
             let written = as_edge(member)?;
@@ -69,7 +72,8 @@ pub(super) fn add_chain_bounds(model: &mut Model) {
                 member.min(&model.domains).max(distances.get(&edge).copied().unwrap_or(Int::MIN)),
             ))
         };
-        implied.extend(chain_bounds(&members.iter().filter_map(describe).collect::<Vec<_>>()));
+        implied
+            .extend(chain_bounds(&members.iter().filter_map(describe).collect::<Vec<_>>(), &mut steps_left));
     }
     model.constraints.extend(
         implied.into_iter().map(|(expr, least)| Constraint::new(Kind::Linear(expr, Domain::at_least(least)))),
@@ -77,7 +81,7 @@ pub(super) fn add_chain_bounds(model: &mut Model) {
 }
 
 /// Lower bounds on expressions, given each member's edge, expression and least value.
-fn chain_bounds(members: &[(Edge, &Expr, Int)]) -> Vec<(Expr, Int)> {
+fn chain_bounds(members: &[(Edge, &Expr, Int)], steps_left: &mut usize) -> Vec<(Expr, Int)> {
     let mut numbers: BTreeMap<Option<Var>, usize> =
         members.iter().flat_map(|member| member.0).map(|point| (point, 0)).collect();
     numbers.values_mut().zip(0..).for_each(|(number, next)| *number = next);
@@ -85,6 +89,9 @@ fn chain_bounds(members: &[(Edge, &Expr, Int)]) -> Vec<(Expr, Int)> {
     let Some(least) = positive().map(|member| member.2).min().filter(|_| count <= MOST_POINTS) else {
         return Vec::new();
     };
+    let has_chain = positive().any(|member| member.0[0].is_some());
+    let Some(left) = steps_left.checked_sub(count.pow(3)).filter(|_| has_chain) else { return Vec::new() };
+    *steps_left = left;
     // The most edges on a chain from one point to another.
     let mut chains: Vec<Vec<Option<Int>>> =
         (0..count).map(|from| (0..count).map(|to| (from == to).then_some(0)).collect()).collect();

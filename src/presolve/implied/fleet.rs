@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::model::{Circuit, Constraint, Domain, Expr, Kind, Literal, Model, Var};
+use crate::model::{Capacity, Circuit, Constraint, Domain, Expr, Kind, Literal, Model, Var};
 use crate::support::arithmetic::{Int, ceil_div};
 
 /// For a literal, the precedences `earlier + distance <= later` that it enforces.
@@ -14,15 +14,15 @@ type Steps = FxHashMap<Literal, Vec<(Var, Int, Var)>>;
 /// How many kinds of load, such as weight and time, are tried.
 const DIMENSIONS: usize = 3;
 
-/// Reads the model as the user wrote it, because presolve blurs the pattern.
-pub(crate) fn add_fleet_bounds(model: &mut Model) {
-    let routes = model.constraints.iter().filter_map(|constraint| match &constraint.kind {
-        Kind::Circuit(circuit) if circuit.has_depot && constraint.enforcement.is_empty() => Some(circuit),
+/// The capacities of all routes. It reads the model as the user wrote it, because presolve blurs the pattern.
+pub(crate) fn capacities(model: &Model) -> Vec<Capacity> {
+    let routes = model.unenforced().filter_map(|constraint| match &constraint.kind {
+        Kind::Circuit(circuit) if circuit.has_depot => Some((constraint.source?, circuit)),
         _ => None,
     });
-    let routes: Vec<&Circuit> = routes.collect();
+    let routes: Vec<(u32, &Circuit)> = routes.collect();
     if routes.is_empty() {
-        return;
+        return Vec::new();
     }
     let mut steps = Steps::default();
     for constraint in &model.constraints {
@@ -35,25 +35,35 @@ pub(crate) fn add_fleet_bounds(model: &mut Model) {
             steps.entry(literal).or_default().extend(both.into_iter().filter(|step| step.1 >= 0));
         }
     }
+    let tightest = |(source, circuit)| {
+        let loads = (0..DIMENSIONS).filter_map(|dimension| loads(circuit, &steps, dimension, &model.domains));
+        loads.map(|(demands, limit)| Capacity { source, demands, limit }).max_by_key(least_fleet)
+    };
+    routes.into_iter().filter_map(tightest).collect()
+}
+
+/// Adds to the user's model that enough routes leave and enter each depot.
+pub(crate) fn add_fleet_bounds(model: &mut Model, capacities: &[Capacity]) {
     let mut bounds = Vec::new();
-    for circuit in routes {
-        let fleets =
-            (0..DIMENSIONS).filter_map(|dimension| least_fleet(circuit, &steps, dimension, &model.domains));
-        let Some(fleet) = fleets.max().filter(|&fleet| fleet > 1) else {
-            continue;
-        };
+    for capacity in capacities.iter().filter(|capacity| least_fleet(capacity) > 1) {
+        let Kind::Circuit(circuit) = &model.constraints[capacity.source as usize].kind else { continue };
         for is_leaving in [true, false] {
             let at_depot =
                 circuit.arcs.iter().filter(|arc| (if is_leaving { arc.tail } else { arc.head }) == 0);
             let count = Expr::count(at_depot.map(|arc| arc.literal));
-            bounds.push(Constraint::new(Kind::Linear(count, Domain::at_least(fleet))));
+            bounds.push(Constraint::new(Kind::Linear(count, Domain::at_least(least_fleet(capacity)))));
         }
     }
     model.constraints.extend(bounds);
 }
 
-/// Takes step number `dimension` of an arc to be its load's. Any choice that is consistent gives a true bound.
-fn least_fleet(circuit: &Circuit, steps: &Steps, dimension: usize, domains: &[Domain]) -> Option<Int> {
+fn least_fleet(Capacity { demands, limit, .. }: &Capacity) -> Int {
+    let bulky = demands.iter().filter(|&&demand| 2 * demand > *limit).count();
+    ceil_div(demands.iter().sum(), *limit).max(bulky as Int)
+}
+
+/// The demands and their limit, if step number `dimension` of an arc is its load's. Any consistent choice is true.
+fn loads(circuit: &Circuit, steps: &Steps, dimension: usize, domains: &[Domain]) -> Option<(Vec<Int>, Int)> {
     let mut loads: Vec<Option<Var>> = vec![None; circuit.node_count];
     let mut demands = vec![Domain::INFINITY; circuit.node_count];
     let mut plain_arcs = Vec::new();
@@ -89,6 +99,6 @@ fn least_fleet(circuit: &Circuit, steps: &Steps, dimension: usize, domains: &[Do
         return None;
     }
     circuit.arcs.iter().filter(|arc| arc.tail == arc.head).for_each(|arc| demands[arc.tail] = 0);
-    let bulky = demands[1..].iter().filter(|&&demand| 2 * demand > capacity).count();
-    Some(ceil_div(demands[1..].iter().sum(), capacity).max(bulky as Int))
+    demands[0] = 0;
+    Some((demands, capacity))
 }

@@ -6,7 +6,7 @@ mod energy;
 mod fleet;
 
 pub(crate) use self::energy::workloads;
-pub(crate) use self::fleet::add_fleet_bounds;
+pub(crate) use self::fleet::{add_fleet_bounds, capacities};
 use crate::model::Model;
 
 pub(crate) fn add_implied(model: &mut Model) {

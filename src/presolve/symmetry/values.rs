@@ -7,7 +7,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::model::{Constraint, Domain, Expr, Function, Kind, Model, Operator, Var};
-use crate::presolve::patterns::{as_disequality, as_precedence};
+use crate::model::{as_disequality, as_precedence};
 use crate::support::arithmetic::Int;
 use crate::support::graph::Graph;
 use crate::support::partition::Partition;

@@ -5,11 +5,14 @@ use std::sync::Arc;
 use crate::backend::Profile;
 use crate::cnf::Lit;
 use crate::decode::findings::Solution;
-use crate::optimize::minimise::ceiling::{narrow, take_restated_ceiling};
-use crate::optimize::minimise::{Finding, Method, Oracle, Recipe};
+use crate::optimize::minimise::ceiling::{narrow, under_ceiling};
+use crate::optimize::minimise::{Finding, Lemmas, Method, Oracle, Recipe, Run};
 use crate::optimize::team::{Abort, Worker};
 use crate::presolve::Reduced;
 use crate::support::arithmetic::Int;
+
+/// A neighbourhood with more clauses than this is too large to be searched briefly.
+const MOST_CLAUSES: usize = 600_000;
 
 /// What a try asks of its neighbourhood.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -22,67 +25,120 @@ pub(super) enum Aim {
     Leave(Int),
 }
 
-/// The solution that a restricted model leads to from `centre`, and whether the model holds nothing better.
+impl Aim {
+    pub fn ceiling(self, centre: &Solution) -> Int {
+        match self {
+            Self::Improve(_) => centre.objective - 1,
+            Self::Drift => centre.objective,
+            Self::Leave(ceiling) => ceiling,
+        }
+    }
+
+    pub fn stride(self) -> Int {
+        if let Self::Improve(stride) = self { stride } else { 0 }
+    }
+
+    /// Steers toward the centre if the aim is to improve on it, and otherwise anywhere else.
+    pub fn steer(self, worker: &mut Worker, oracle: &mut Oracle, centre: &Solution) -> Result<(), Abort> {
+        if let Self::Improve(_) = self {
+            return oracle.improve_on(worker, centre);
+        }
+        let phases: Vec<Lit> = (1..oracle.encoder.sink.variable_count())
+            .map(|index| Lit::new(index, worker.random.bool()))
+            .collect();
+        oracle.prefer(worker, &phases)
+    }
+}
+
+pub(super) struct Outcome {
+    pub found: Arc<Solution>,
+    /// The neighbourhood holds nothing better than that.
+    pub is_finished: bool,
+}
+
+/// Where a restricted model leads from `centre`, by a minimiser or, with no `method`, by lemmas.
 pub(super) fn explore(
     worker: &mut Worker,
     reduced: Reduced,
     centre: &Arc<Solution>,
-    method: Method,
+    method: Option<Method>,
     aim: Aim,
     effort: u64,
-    is_relaxed: bool,
-) -> Result<(Arc<Solution>, bool), Abort> {
-    let started = worker.ticks();
-    let mut found = centre.clone();
-    let (method, mut ceiling) = match aim {
-        Aim::Improve(_) => (method, centre.objective - 1),
-        Aim::Drift => (Method::Linear, centre.objective),
-        Aim::Leave(ceiling) => (Method::Linear, ceiling),
+) -> Result<Outcome, Abort> {
+    let (started, ceiling) = (worker.ticks(), aim.ceiling(centre));
+    let ended = |is_finished| Ok(Outcome { found: centre.clone(), is_finished });
+    let Some(method) = method else {
+        let Some(reduced) = under_ceiling(worker, reduced, ceiling, worker.brief.keep())? else {
+            return ended(true);
+        };
+        let Some(mut lemmas) = Lemmas::new(worker, reduced, ceiling, effort) else { return ended(false) };
+        return descend(
+            worker,
+            centre,
+            aim,
+            effort.max(worker.ticks() - started),
+            |worker, _, floor, ceiling, ticks| lemmas.advance(worker, floor, ceiling, ticks),
+        );
     };
-    let Some(mut reduced) = narrow(worker, reduced, ceiling, is_relaxed.then_some(effort / 100))? else {
-        return Ok((found, true));
+    let Some(narrowed) = narrow(worker, reduced, ceiling, worker.brief.keep(), None)? else {
+        return ended(true);
     };
-    take_restated_ceiling(&mut reduced.model, ceiling);
-    let recipe = Recipe { profile: Some(Profile::Lean), most_clauses: Some(600_000), is_quiet: true };
-    let mut search = || {
-        let mut oracle = Oracle::new(worker, std::mem::take(&mut reduced), recipe)?;
-        if !matches!(aim, Aim::Improve(_)) {
-            let phases: Vec<Lit> = (1..oracle.encoder.sink.variable_count())
-                .map(|index| Lit::new(index, worker.random.bool()))
-                .collect();
-            oracle.prefer(worker, &phases)?;
-        } else if method == Method::Linear {
-            oracle.follow(worker, centre.assignment())?;
-        }
-        // Search gets at least as long as it took to set up.
-        let effort = effort.max(worker.ticks() - started);
-        let mut deadline = worker.ticks() + effort;
-        let mut floor = worker.board.window().0;
-        let mut minimiser =
-            method.minimiser(if let Aim::Improve(stride) = aim { stride } else { 0 }, effort / 2);
-        while let Some(ticks) = deadline.checked_sub(worker.ticks()).filter(|_| floor <= ceiling) {
-            match minimiser.advance(worker, &mut oracle, floor, ceiling, ticks)? {
-                Finding::Solution(values) => {
-                    let solution = worker.board.submit(values, "neighbourhood")?;
-                    if solution.objective > ceiling {
-                        continue;
-                    }
-                    deadline = deadline.max(worker.ticks() + effort / 2);
-                    (ceiling, found) = (solution.objective - 1, solution);
-                    match (aim, method) {
-                        (Aim::Leave(_), _) => break,
-                        (_, Method::Linear) => oracle.follow(worker, found.assignment())?,
-                        _ => {}
-                    }
-                }
-                Finding::Bound(bound) => floor = floor.max(bound),
-                Finding::Nothing => {}
-            }
-        }
-        Ok(floor > ceiling)
+    let recipe = Recipe {
+        profile: Some(Profile::Lean),
+        most_clauses: Some(MOST_CLAUSES),
+        is_quiet: true,
+        ..Recipe::default()
     };
-    match search() {
-        Err(Abort::TooLarge(_)) => Ok((found, false)),
-        result => result.map(|is_finished| (found, is_finished)),
+    let mut run = match Run::new(worker, narrowed, recipe, method, aim.stride(), effort / 2) {
+        Err(Abort::TooLarge(_)) => return ended(false),
+        run => run?,
+    };
+    if method == Method::Linear {
+        aim.steer(worker, &mut run.oracle, centre)?;
     }
+    // Search gets at least as long as it took to set up.
+    descend(
+        worker,
+        centre,
+        aim,
+        effort.max(worker.ticks() - started),
+        |worker, news, floor, ceiling, ticks| {
+            if let Some(found) = news.filter(|_| method == Method::Linear) {
+                run.oracle.improve_on(worker, found)?;
+            }
+            run.advance(worker, floor, ceiling, ticks)
+        },
+    )
+}
+
+/// Calls `advance` with any new solution, the window and the ticks left, for as long as it makes progress.
+fn descend(
+    worker: &mut Worker,
+    centre: &Arc<Solution>,
+    aim: Aim,
+    effort: u64,
+    mut advance: impl FnMut(&mut Worker, Option<&Solution>, Int, Int, u64) -> Result<Finding, Abort>,
+) -> Result<Outcome, Abort> {
+    let (mut floor, mut ceiling, mut deadline) =
+        (worker.board.window().0, aim.ceiling(centre), worker.ticks() + effort);
+    let (mut found, mut is_new) = (centre.clone(), false);
+    while let Some(ticks) =
+        deadline.checked_sub(worker.ticks()).filter(|&ticks| floor <= ceiling && ticks > 0)
+    {
+        worker.poll()?;
+        match advance(worker, std::mem::take(&mut is_new).then_some(&found), floor, ceiling, ticks) {
+            Ok(Finding::Solution(values)) => {
+                (found, is_new) = (worker.board.submit(values, "neighbourhood")?, true);
+                (ceiling, deadline) = (found.objective - 1, deadline.max(worker.ticks() + effort / 2));
+                if let Aim::Leave(_) = aim {
+                    break;
+                }
+            }
+            Ok(Finding::Bound(bound)) => floor = floor.max(bound),
+            Ok(Finding::Nothing) => {}
+            Err(Abort::TooLarge(_)) => break,
+            Err(abort) => return Err(abort),
+        }
+    }
+    Ok(Outcome { found, is_finished: floor > ceiling })
 }

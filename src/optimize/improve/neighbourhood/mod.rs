@@ -1,57 +1,80 @@
-//! Large neighbourhood search: keep most of a solution, and compile the small model that is left.
-//!
-//! Each kind of neighbourhood grows while the backend finishes it and shrinks while it does not, and
-//! gets turns in proportion to its successes (Shaw, 1998; Ropke and Pisinger, 2006).
+//! Large neighbourhood search: keep most of a solution, and search what is left (Shaw, 1998).
 
+mod arms;
 mod explore;
+mod hold;
+mod loaded;
 mod partial_order;
 mod routes;
 mod schedule;
-mod variables;
 
-use std::rc::Rc;
 use std::sync::Arc;
 
-use self::explore::{Aim, explore};
+use self::arms::Arm;
+use self::explore::{Aim, Outcome, explore};
+use self::hold::Neighbourhood;
+use self::loaded::Loaded;
 use crate::decode::findings::Solution;
-use crate::model::{Domain, Model, Var};
+use crate::local::Selection;
+use crate::model::{Model, Var};
 use crate::optimize::minimise::Method;
+use crate::optimize::plain::Plain;
 use crate::optimize::team::{Abort, MILLISECOND, Tactic, Turn, Worker};
 use crate::presolve::Reduced;
 use crate::support::arithmetic::Int;
 
+/// After a try in vain, this many in a hundred accept a solution that is only as good.
 const DRIFT_PERCENT: u8 = 70;
 /// The search in one neighbourhood, which grows by as much again with every so many failures.
 const EFFORT: u64 = 6 * MILLISECOND;
 const FAILURES_PER_EFFORT: u64 = 100;
+/// Lemmas must first solve a relaxation, so they get this many times the effort.
+const LEMMA_EFFORT: u64 = 4;
 /// After this many tries in vain, a few accept a worse solution.
-const STALE_TRIES_PER_ARM: u64 = 6;
+const STALE_TRIES: u64 = 30;
 const LEAVING_TRIES: u64 = 3;
-/// Neighbourhoods get their full share when the whole model costs this many of them.
+/// Worse by up to a random one of these parts of three gaps, or of a tenth of the objective if that is less.
+const LEAVING_PARTS: std::ops::Range<Int> = 3..20;
+/// Neighbourhoods get their full share when the whole model costs this many of them, and never less than the next.
 const FULL_LEVERAGE: f64 = 12.0;
+const LEAST_APPEAL: f64 = 0.15;
+/// The whole model costs its compilation, and one part in this many of the time that it has resisted.
+const PARTS_OF_SEARCH: u64 = 10;
+/// The share of a solution that is let go lies within these. At first it is no more than the third.
+const SHARES: (f64, f64) = (0.001, 0.9);
+const LARGEST_FIRST_SHARE: f64 = 0.25;
+/// A box is worth a try if a decision has more values than this. Its radius is this to the power of the share.
+const WIDE: Int = 200;
+const WIDEST_RADIUS: f64 = 1e6;
+/// What copying the model costs, for each of its variables and constraints.
+const STEPS_PER_COPY: u64 = 10;
 
-/// A way to hold part of a solution still.
-trait Neighbourhood {
-    /// Restricts the model so that about `share` of the solution can change, and the solution itself stays.
-    fn restrict(&self, model: &mut Model, values: &[i64], share: f64, random: &mut fastrand::Rng);
+/// What is let go.
+enum Part<'a> {
+    /// By the structure of a schedule or of routes.
+    Structured(Box<dyn Neighbourhood + 'a>),
+    Decisions(Selection),
+    /// The decisions that differ most from the relaxation's point (Danna, Rothberg and Le Pape, 2005).
+    Disagreeing,
+    /// Every wide variable, but only a little.
+    Nearby,
 }
 
-struct Arm<'a> {
-    neighbourhood: Rc<dyn Neighbourhood + 'a>,
-    method: Method,
-    share: f64,
-    /// Ticks spent, each divided by the arm's merit at the time.
-    debt: f64,
-    /// Recent improvements, fading with each try.
-    merit: f64,
-    least_spent: u64,
-    has_overreached: bool,
+/// How it is searched.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Engine {
+    Compiled(Method),
+    Lemmas,
+    Loaded,
 }
 
 pub(crate) struct Neighbourhoods<'a> {
-    plain: &'a Reduced,
-    is_relaxed: bool,
-    arms: Option<Vec<Arm<'a>>>,
+    plain: &'a Plain,
+    parts: Vec<Arm<Part<'a>>>,
+    engines: Vec<Arm<Engine>>,
+    loaded: Option<Loaded>,
+    /// The formula did not fit, and is not tried again before this many ticks.
+    loadable_from: u64,
     /// The solution whose neighbours are tried. It returns to the best whenever another tactic improves on that.
     centre: Option<Arc<Solution>>,
     /// The best objective at the last turn.
@@ -66,11 +89,13 @@ pub(crate) struct Neighbourhoods<'a> {
 }
 
 impl<'a> Neighbourhoods<'a> {
-    pub fn new(plain: &'a Reduced, is_relaxed: bool) -> Self {
+    pub fn new(plain: &'a Plain) -> Self {
         Self {
             plain,
-            is_relaxed,
-            arms: None,
+            parts: Vec::new(),
+            engines: Vec::new(),
+            loaded: None,
+            loadable_from: 0,
             centre: None,
             record: None,
             stale: 0,
@@ -79,75 +104,157 @@ impl<'a> Neighbourhoods<'a> {
             failures: 0,
         }
     }
+
+    fn arm(&mut self, worker: &mut Worker) {
+        let (model, roles) = (&self.plain.reduced.model, self.plain.roles(worker));
+        let mut parts: Vec<Part> = schedule::neighbourhoods(model)
+            .chain(routes::neighbourhoods(model))
+            .map(Part::Structured)
+            .collect();
+        // Beside neighbourhoods that know the model's structure, the others pay only if that is a small part of it.
+        let structured: usize = model.constraints.iter().map(hold::structured_size).sum();
+        let is_general = parts.is_empty() || 2 * structured < roles.decisions.len();
+        if is_general {
+            parts.extend(
+                Selection::all_for(model, roles).into_iter().map(Part::Decisions).chain([Part::Disagreeing]),
+            );
+            parts.extend(
+                roles
+                    .decisions
+                    .iter()
+                    .any(|var| model.domains[var.index()].size() > WIDE)
+                    .then_some(Part::Nearby),
+            );
+        }
+        let is_sum = model.objective.as_ref().is_some_and(|objective| objective.terms.len() > 1);
+        let engines = [
+            (Engine::Compiled(Method::Cores), is_sum),
+            (Engine::Compiled(Method::Linear), true),
+            (Engine::Lemmas, true),
+            (Engine::Loaded, is_general),
+        ];
+        let open = if is_general { roles.decisions.len() } else { model.open_vars().count() };
+        let first_share = (1.0 / (open as f64).sqrt()).min(LARGEST_FIRST_SHARE);
+        self.parts = parts.into_iter().map(|part| Arm::new(part, 1.0)).collect();
+        self.engines =
+            engines.into_iter().filter(|entry| entry.1).map(|entry| Arm::new(entry.0, first_share)).collect();
+    }
+
+    fn aim(&self, worker: &mut Worker, best: &Solution) -> Aim {
+        if self.stale >= STALE_TRIES {
+            let reach = (3 * (best.objective - worker.board.window().0)).min(best.objective.abs() / 10);
+            Aim::Leave(best.objective + 1 + reach / worker.random.i128(LEAVING_PARTS))
+        } else if self.stale > 1 && worker.random.u8(..100) < DRIFT_PERCENT {
+            Aim::Drift
+        } else {
+            Aim::Improve(self.stride)
+        }
+    }
+
+    /// Makes one try with the arms whose turn it is, and teaches them how it went.
+    fn try_once(
+        &mut self,
+        worker: &mut Worker,
+        centre: &Arc<Solution>,
+        best: &Solution,
+        aim: Aim,
+    ) -> Result<Option<Arc<Solution>>, Abort> {
+        let (plain, started, point) = (self.plain, worker.ticks(), worker.board.relaxed_point());
+        let (is_leading, can_load) = (
+            worker.board.is_relaxation_leading(),
+            worker.ticks() >= self.loadable_from && centre.objective <= best.objective,
+        );
+        let is_usable = |engine: &Engine| match (engine, aim) {
+            (Engine::Lemmas, Aim::Improve(_) | Aim::Drift) => is_leading,
+            (Engine::Loaded, Aim::Improve(_) | Aim::Drift) => can_load,
+            (_, Aim::Leave(_)) => *engine == Engine::Compiled(Method::Linear),
+            _ => true,
+        };
+        let Some(engine) = arms::next(&mut self.engines, is_usable) else { return Ok(None) };
+        let is_usable = |part: &Part| match part {
+            Part::Structured(_) | Part::Nearby => engine.choice != Engine::Loaded,
+            Part::Disagreeing => is_leading && point.is_some(),
+            Part::Decisions(_) => true,
+        };
+        let Some(part) = arms::next(&mut self.parts, is_usable) else { return Ok(None) };
+        let aim = if aim == Aim::Drift
+            && matches!(engine.choice, Engine::Lemmas | Engine::Compiled(Method::Cores))
+        {
+            Aim::Improve(0)
+        } else {
+            aim
+        };
+        let (values, share) =
+            (plain.nearest(&centre.values), (engine.size * part.size).clamp(SHARES.0, SHARES.1));
+        let (model, roles) = (&plain.reduced.model, plain.roles(worker));
+        let held = match &part.choice {
+            Part::Decisions(selection) => selection.held(model, roles, &values, share, &mut worker.random),
+            Part::Disagreeing => {
+                roles.agreeing(model, &values, &point.unwrap_or_default(), share, &mut worker.random)
+            }
+            Part::Structured(_) | Part::Nearby => Vec::new(),
+        };
+        worker.charge_steps(2 * values.len() as u64);
+        let effort = EFFORT * (FAILURES_PER_EFFORT + self.failures) / FAILURES_PER_EFFORT
+            * if engine.choice == Engine::Lemmas { LEMMA_EFFORT } else { 1 };
+        let Outcome { found, is_finished } = if engine.choice == Engine::Loaded {
+            if self.loaded.as_ref().is_none_or(|loaded| loaded.is_outgrown(best)) {
+                self.loaded = None;
+                self.loaded = Loaded::new(worker, plain, best)?;
+                self.loadable_from = if self.loaded.is_none() { 2 * worker.ticks() } else { 0 };
+                return Ok(Some(centre.clone()));
+            }
+            let Some(loaded) = &mut self.loaded else { return Ok(None) };
+            loaded.explore(worker, &held, centre, aim, effort)?
+        } else {
+            let mut reduced = plain.reduced.clone();
+            part.choice.restrict(&mut reduced.model, &held, &values, share, worker);
+            let method = if let Engine::Compiled(method) = engine.choice { Some(method) } else { None };
+            explore(worker, reduced, centre, method, aim, effort)?
+        };
+        let (spent, is_better) = (worker.ticks() - started, found.objective < centre.objective);
+        if !matches!(aim, Aim::Leave(_)) {
+            let growth = engine.judge(spent, effort, is_finished, is_better);
+            let growth = (share * growth).clamp(SHARES.0, SHARES.1) / (engine.size * part.size);
+            (engine.size, part.size) = (engine.size * growth.sqrt(), part.size * growth.sqrt());
+        }
+        engine.charge(spent, is_better);
+        part.charge(spent, is_better);
+        Ok(Some(found))
+    }
 }
 
-fn arms(model: &Model) -> Vec<Arm<'_>> {
-    let mut neighbourhoods = schedule::neighbourhoods(model);
-    neighbourhoods.extend(routes::neighbourhoods(model));
-    neighbourhoods.extend(variables::neighbourhoods(model, !neighbourhoods.is_empty()));
-    let is_sum = model.objective.as_ref().is_some_and(|objective| objective.terms.len() > 1);
-    let methods: &[Method] = if is_sum { &[Method::Cores, Method::Linear] } else { &[Method::Linear] };
-    let open = model.domains.iter().filter(|domain| domain.fixed().is_none()).count();
-    let first_share = (1.0 / (open as f64).sqrt()).min(0.25);
-    let mut arms = Vec::new();
-    for neighbourhood in neighbourhoods {
-        arms.extend(methods.iter().map(|&method| Arm {
-            neighbourhood: neighbourhood.clone(),
-            method,
-            share: first_share,
-            debt: 0.0,
-            merit: 0.0,
-            least_spent: u64::MAX,
-            has_overreached: false,
-        }));
+impl Part<'_> {
+    fn restrict(&self, model: &mut Model, held: &[Var], values: &[i64], share: f64, worker: &mut Worker) {
+        match self {
+            Self::Structured(neighbourhood) => {
+                neighbourhood.restrict(model, values, share, &mut worker.random)
+            }
+            Self::Nearby => {
+                model.confine_near(|var| values[var.index()].into(), WIDEST_RADIUS.powf(share) as Int)
+            }
+            Self::Decisions(_) | Self::Disagreeing => {
+                held.iter().for_each(|&var| hold::pin(model, var, values))
+            }
+        }
+        worker.charge_steps(STEPS_PER_COPY * (values.len() + model.constraints.len()) as u64);
     }
-    arms
 }
 
 impl Tactic for Neighbourhoods<'_> {
     fn turn(&mut self, worker: &mut Worker, _: u64) -> Result<Turn, Abort> {
         let Some(best) = worker.board.best() else { return Ok(Turn::Idle) };
+        if self.engines.is_empty() {
+            self.arm(worker);
+        }
         let known = self.centre.take().filter(|_| self.record == Some(best.objective));
         let centre = known.unwrap_or_else(|| best.clone());
-        let arms = self.arms.get_or_insert_with(|| arms(&self.plain.model));
-        let patience = STALE_TRIES_PER_ARM * arms.len() as u64;
-        let Some(arm) = arms.iter_mut().min_by(|a, b| a.debt.total_cmp(&b.debt)) else {
-            return Ok(Turn::Retired);
-        };
-        let aim = match self.stale.checked_sub(patience) {
-            Some(_) => {
-                let gap = best.objective - worker.board.window().0;
-                Aim::Leave(
-                    best.objective + 1 + (3 * gap).min(best.objective.abs() / 10) / worker.random.i128(3..20),
-                )
-            }
-            None if arm.method == Method::Linear
-                && self.stale > 1
-                && worker.random.u8(..100) < DRIFT_PERCENT =>
-            {
-                Aim::Drift
-            }
-            None => Aim::Improve(self.stride),
-        };
-
-        let started = worker.ticks();
-        let mut reduced = self.plain.clone();
-        let values = nearest_values(&reduced.model, &centre);
-        arm.neighbourhood.restrict(&mut reduced.model, &values, arm.share, &mut worker.random);
-        worker.charge_steps(10 * (values.len() + reduced.model.constraints.len()) as u64);
-        let effort = EFFORT * (FAILURES_PER_EFFORT + self.failures) / FAILURES_PER_EFFORT;
-        let (found, is_finished) =
-            explore(worker, reduced, &centre, arm.method, aim, effort, self.is_relaxed)?;
-
-        let is_better = found.objective < centre.objective;
+        let (started, aim) = (worker.ticks(), self.aim(worker, &best));
+        let Some(found) = self.try_once(worker, &centre, &best, aim)? else { return Ok(Turn::Retired) };
+        let has_left = matches!(aim, Aim::Leave(_)) && self.stale >= STALE_TRIES + LEAVING_TRIES;
+        let is_better = found.objective < centre.objective && !matches!(aim, Aim::Leave(_));
         let is_record = found.objective < best.objective;
-        if let Aim::Leave(_) = aim {
-            arm.debt += (worker.ticks() - started) as f64;
-            self.stale = if self.stale >= patience + LEAVING_TRIES { 0 } else { self.stale + 1 };
-        } else {
-            arm.learn(worker.ticks() - started, effort, is_finished, is_better);
-            self.stale = if is_better { 0 } else { self.stale + 1 };
-        }
+        self.stale = if has_left || is_better { 0 } else { self.stale + 1 };
         self.failures = if is_record { self.failures / 2 } else { self.failures + 1 };
         self.stride = (self.stride + (centre.objective - found.objective).max(0)) / 2;
         self.record = Some(best.objective.min(found.objective));
@@ -158,56 +265,19 @@ impl Tactic for Neighbourhoods<'_> {
 
     /// A neighbourhood pays by being much cheaper than the whole model.
     fn appeal(&self, worker: &Worker) -> f64 {
-        let leverage = |whole: u64| whole as f64 / (self.usual_ticks + 1) as f64;
-        worker.compilation_ticks.map_or(1.0, |whole| (leverage(whole) / FULL_LEVERAGE).clamp(0.15, 1.0))
+        let leverage =
+            |whole: u64| (whole + worker.ticks() / PARTS_OF_SEARCH) as f64 / (self.usual_ticks + 1) as f64;
+        worker
+            .compilation_ticks
+            .map_or(1.0, |whole| (leverage(whole) / FULL_LEVERAGE).clamp(LEAST_APPEAL, 1.0))
     }
 }
 
-impl Arm<'_> {
-    fn learn(&mut self, spent: u64, effort: u64, is_finished: bool, is_better: bool) {
-        self.least_spent = self.least_spent.min(spent);
-        // Every try pays for presolving the whole model, so only the cost beyond that counts against its size.
-        let is_cheap = spent < 2 * effort + 3 * self.least_spent;
-        let growth = match (is_finished, is_cheap) {
-            (true, true) if is_better => 1.0,
-            (true, true) if !self.has_overreached => 1.25,
-            (true, true) => 1.08,
-            (true, false) => 0.95,
-            (false, _) => 0.85,
-        };
-        self.has_overreached |= growth < 1.0;
-        self.share = (self.share * growth).clamp(0.001, 0.9);
-        self.merit = 0.9 * self.merit + f64::from(u8::from(is_better));
-        self.debt += spent as f64 / (0.3 + self.merit);
-    }
-}
-
-/// The solution with every task moved as early as its order allows, which presolve does with no SAT call.
-pub(crate) fn compact(
-    worker: &mut Worker,
-    plain: &Reduced,
-    is_relaxed: bool,
-    solution: Arc<Solution>,
-) -> Result<(), Abort> {
-    let Some(model) = partial_order::settled(&plain.model, &nearest_values(&plain.model, &solution)) else {
+/// Moves every task of a solution as early as its order allows, which presolve does with no SAT call.
+pub(crate) fn compact(worker: &mut Worker, plain: &Plain, solution: Arc<Solution>) -> Result<(), Abort> {
+    let Some(model) = partial_order::settled(&plain.reduced.model, &plain.nearest(&solution.values)) else {
         return Ok(());
     };
-    let reduced = Reduced { model, recovery: plain.recovery.clone() };
-    explore(worker, reduced, &solution, Method::Linear, Aim::Improve(0), MILLISECOND, is_relaxed).map(drop)
-}
-
-/// The solution's values, but for eliminated variables, which take any that their domains allow.
-fn nearest_values(model: &Model, solution: &Solution) -> Vec<i64> {
-    let nearest =
-        |(domain, &value): (&Domain, &i64)| domain.ceiling(value.into()).unwrap_or(domain.max()) as i64;
-    model.domains.iter().zip(&solution.values).map(nearest).collect()
-}
-
-/// How many of `count` things a share stands for.
-fn quota(count: usize, share: f64) -> usize {
-    ((count as f64 * share).ceil() as usize).max(2).min(count)
-}
-
-fn pin(model: &mut Model, var: Var, values: &[i64]) {
-    model.domains[var.index()] = Domain::single(values[var.index()].into());
+    let reduced = Reduced { model, recovery: plain.reduced.recovery.clone() };
+    explore(worker, reduced, &solution, Some(Method::Linear), Aim::Improve(0), MILLISECOND).map(drop)
 }

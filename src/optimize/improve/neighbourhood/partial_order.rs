@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::pin;
+use super::hold::pin;
 use crate::model::{Constraint, Cumulative, Domain, Interval, Kind, Model, Rectangle, Var};
 use crate::support::arithmetic::Int;
 

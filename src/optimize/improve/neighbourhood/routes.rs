@@ -1,8 +1,6 @@
 //! Neighbourhoods of a tour: some nodes are taken out, and every arc between the others stays.
 
-use std::rc::Rc;
-
-use super::{Neighbourhood, pin, quota};
+use super::hold::{Neighbourhood, pin, quota};
 use crate::model::{Arc, Circuit, Kind, Model};
 use crate::support::arithmetic::Int;
 
@@ -29,11 +27,11 @@ fn circuits(model: &Model) -> impl Iterator<Item = &Circuit> {
     })
 }
 
-pub(super) fn neighbourhoods(model: &Model) -> Vec<Rc<dyn Neighbourhood + '_>> {
+pub(super) fn neighbourhoods(model: &Model) -> impl Iterator<Item = Box<dyn Neighbourhood + '_>> {
     let choices = [Choice::Cluster, Choice::Runs, Choice::Scattered]
         .into_iter()
         .filter(|_| circuits(model).next().is_some());
-    choices.map(|choice| Rc::new(Routes { model, choice }) as Rc<dyn Neighbourhood>).collect()
+    choices.map(|choice| Box::new(Routes { model, choice }) as Box<dyn Neighbourhood>)
 }
 
 impl Routes<'_> {

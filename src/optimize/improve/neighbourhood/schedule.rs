@@ -2,10 +2,13 @@
 
 use std::rc::Rc;
 
+use super::hold::{Neighbourhood, quota};
 use super::partial_order::{Freed, hold, resources, start_var};
-use super::{Neighbourhood, quota};
 use crate::model::{Interval, Kind, Model, Occurrences, Var};
 use crate::support::arithmetic::Int;
+
+/// Outside a window, the tasks that are let go lie in a stretch with this many times as many.
+const REACH: usize = 5;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Choice {
@@ -24,15 +27,13 @@ struct Schedule<'a> {
     choice: Choice,
 }
 
-pub(super) fn neighbourhoods(model: &Model) -> Vec<Rc<dyn Neighbourhood + '_>> {
-    if resources(model).next().is_none() {
-        return Vec::new();
-    }
-    let occurrences = Rc::new(Occurrences::new(model.domains.len(), &model.constraints));
-    let schedule = |choice| {
-        Rc::new(Schedule { model, occurrences: occurrences.clone(), choice }) as Rc<dyn Neighbourhood>
+pub(super) fn neighbourhoods(model: &Model) -> impl Iterator<Item = Box<dyn Neighbourhood + '_>> {
+    let occurrences =
+        resources(model).next().map(|_| Rc::new(Occurrences::new(model.domains.len(), &model.constraints)));
+    let schedule = move |choice| {
+        Some(Box::new(Schedule { model, occurrences: occurrences.clone()?, choice }) as Box<dyn Neighbourhood>)
     };
-    [Choice::Window, Choice::Chains, Choice::Resources, Choice::Scattered].map(schedule).into()
+    [Choice::Window, Choice::Chains, Choice::Resources, Choice::Scattered].into_iter().filter_map(schedule)
 }
 
 impl Schedule<'_> {
@@ -62,7 +63,7 @@ impl Schedule<'_> {
         };
         let reach = match self.choice {
             Choice::Window => stretch(count),
-            _ => stretch(count * 5),
+            _ => stretch(count * REACH),
         };
         starts.retain(|start| (reach.0..=reach.1).contains(&start.0));
         random.shuffle(&mut starts);

@@ -1,9 +1,9 @@
 //! Which constraints a variable can break by moving up or down.
 
-use crate::model::{Constraint, Domain, Expr, Kind, Literal, Part, Var};
+use super::{Constraint, Domain, Expr, Kind, Literal, Part, Var};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Direction {
+pub(crate) enum Direction {
     Down,
     Up,
 }
@@ -15,7 +15,7 @@ impl Direction {
 }
 
 /// Visits each occurrence of a variable with a direction in which it can break the constraint.
-pub(super) fn for_each_lock(constraint: &Constraint, mut visit: impl FnMut(Var, Direction)) {
+pub(crate) fn for_each_lock(constraint: &Constraint, mut visit: impl FnMut(Var, Direction)) {
     let mut lock_making_true = |literal: Literal| visit(literal.var, Direction::of(literal.positive));
     constraint.enforcement.iter().for_each(|&literal| lock_making_true(literal));
     match &constraint.kind {
@@ -44,7 +44,7 @@ pub(super) fn for_each_lock(constraint: &Constraint, mut visit: impl FnMut(Var, 
 }
 
 /// For each variable, how many locks it has in each direction. The objective locks what would raise it.
-pub(super) struct Locks(Vec<[u32; 2]>);
+pub(crate) struct Locks(Vec<[u32; 2]>);
 
 impl Locks {
     pub fn new<'a>(

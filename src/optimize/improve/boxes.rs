@@ -1,0 +1,70 @@
+//! A first solution under guessed bounds, for a model whose domains are far wider than its solutions need.
+//!
+//! Every variable is confined to a box around the relaxation's point or, without one, around 0. The box grows until
+//! it holds a solution that is quickly found.
+
+use crate::optimize::minimise::{Answer, Oracle, Recipe, ceiling};
+use crate::optimize::plain::Plain;
+use crate::optimize::team::{Abort, Tactic, Turn, Worker};
+use crate::support::arithmetic::Int;
+
+const FIRST_RADIUS: Int = 16;
+const GROWTH: Int = 3;
+/// With no domain wider than this, a box is hardly smaller than the model.
+const WIDE: Int = 1000;
+/// A box that is barely large enough is hard to search, so it grows after this many turns.
+const MOST_TURNS: u32 = 3;
+
+pub(crate) struct Boxes<'a> {
+    plain: &'a Plain,
+    radius: Int,
+    running: Option<(Oracle, u32)>,
+}
+
+impl<'a> Boxes<'a> {
+    pub fn new(plain: &'a Plain) -> Self {
+        Self { plain, radius: FIRST_RADIUS, running: None }
+    }
+
+    fn compile(&mut self, worker: &mut Worker) -> Result<Turn, Abort> {
+        let mut reduced = self.plain.reduced.clone();
+        if reduced.model.domains.iter().all(|domain| domain.size() <= WIDE.max(GROWTH * GROWTH * self.radius))
+        {
+            return Ok(Turn::Retired);
+        }
+        let point = worker.board.relaxed_point().unwrap_or_default();
+        reduced
+            .model
+            .confine_near(|var| point.get(var.index()).map_or(0, |value| value.round() as Int), self.radius);
+        self.radius *= GROWTH;
+        let Some(reduced) = ceiling::under_ceiling(worker, reduced, Int::MAX, worker.brief.keep())? else {
+            return Ok(Turn::Nothing);
+        };
+        match Oracle::new(
+            worker,
+            reduced,
+            Recipe { most_clauses: worker.patience(), is_lean: true, is_quiet: true, ..Recipe::default() },
+        ) {
+            Err(Abort::TooLarge(_)) => return Ok(Turn::Idle),
+            oracle => self.running = Some((oracle?, 0)),
+        }
+        Ok(Turn::Nothing)
+    }
+}
+
+impl Tactic for Boxes<'_> {
+    fn turn(&mut self, worker: &mut Worker, ticks: u64) -> Result<Turn, Abort> {
+        if worker.board.best().is_some() {
+            return Ok(Turn::Retired);
+        }
+        let Some((mut oracle, turns)) = self.running.take() else { return self.compile(worker) };
+        match oracle.solve(worker, &[], ticks.max(oracle.loading_ticks()))? {
+            Answer::Solution(values) => {
+                return worker.board.submit(values, "guessed bounds").map(|_| Turn::Retired);
+            }
+            Answer::Unknown if turns < MOST_TURNS => self.running = Some((oracle, turns + 1)),
+            _ => {}
+        }
+        Ok(Turn::Nothing)
+    }
+}

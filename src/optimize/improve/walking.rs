@@ -1,0 +1,56 @@
+//! Local search, for a first solution and then for better ones.
+
+use std::sync::Arc;
+
+use crate::decode::findings::Solution;
+use crate::local::Walk;
+use crate::model::Domain;
+use crate::optimize::hint;
+use crate::optimize::plain::Plain;
+use crate::optimize::team::{Abort, Tactic, Turn, Worker};
+
+pub(crate) struct Walking<'a> {
+    plain: &'a Plain,
+    walk: Option<Walk<'a>>,
+    /// The best solution at the last turn, and its values in the model.
+    known: Option<(Arc<Solution>, Vec<i64>)>,
+}
+
+impl<'a> Walking<'a> {
+    pub fn new(plain: &'a Plain) -> Self {
+        Self { plain, walk: None, known: None }
+    }
+}
+
+impl Tactic for Walking<'_> {
+    fn turn(&mut self, worker: &mut Worker, ticks: u64) -> Result<Turn, Abort> {
+        let (plain, best) = (self.plain, worker.board.best());
+        let model = &plain.reduced.model;
+        if let Some(best) =
+            best.filter(|best| self.known.as_ref().is_none_or(|known| !Arc::ptr_eq(&known.0, best)))
+        {
+            self.known = Some((best.clone(), plain.nearest(&best.values)));
+        }
+        let walk = self.walk.get_or_insert_with(|| {
+            let mut wished = model
+                .domains
+                .iter()
+                .map(|domain: &Domain| 0.clamp(domain.min(), domain.max()) as i64)
+                .collect::<Vec<_>>();
+            hint::wishes(worker.brief).into_iter().for_each(|(var, value)| wished[var.index()] = value);
+            let values = self.known.as_ref().map_or_else(|| plain.nearest(&wished), |known| known.1.clone());
+            Walk::new(model, plain.roles(worker), values, worker.random.fork())
+        });
+        let (_, ceiling) = worker.board.window();
+        let best = self.known.as_ref().map(|known| (known.1.clone(), ceiling));
+        let Some(mut values) = worker.spend(ticks, |allowance| walk.run(best, allowance)) else {
+            return Ok(Turn::Nothing);
+        };
+        plain.reduced.recovery.apply(&mut values);
+        Ok(if worker.board.submit(values, "local search")?.objective <= ceiling {
+            Turn::Progress
+        } else {
+            Turn::Nothing
+        })
+    }
+}

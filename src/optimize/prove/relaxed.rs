@@ -1,0 +1,97 @@
+//! Works on the linear relaxation of the whole model: its bound, its roundings, and then its lemmas.
+
+use rustc_hash::FxHashSet;
+
+use crate::encode::Fact;
+use crate::optimize::minimise::{Finding, Lemmas};
+use crate::optimize::team::{Abort, MILLISECOND, Tactic, Turn, Worker};
+use crate::presolve::Reduced;
+
+/// What relaxing the model may take at first. A larger one waits until four times that has been spent elsewhere.
+const FIRST_TICKS: u64 = 20 * MILLISECOND;
+/// Until it has had this much, nothing is known of it.
+const TRIAL_TICKS: u64 = 8 * MILLISECOND;
+/// While lemmas look set to finish within so many times what the worker has spent, the share is multiplied by so much.
+const HORIZONS: [(f64, f64); 3] = [(10.0, 6.0), (100.0, 2.0), (3000.0, 0.6)];
+/// The same beyond the last horizon, and when the relaxation does not even lead.
+const DISTANT_APPEAL: f64 = 0.15;
+const TRAILING_APPEAL: f64 = 0.05;
+
+pub(crate) struct Relaxed<'a> {
+    model: &'a Reduced,
+    lemmas: Option<Lemmas>,
+    /// What relaxing the model was last found to exceed.
+    exceeded: u64,
+    spent: u64,
+    told: FxHashSet<Fact>,
+}
+
+impl<'a> Relaxed<'a> {
+    pub fn new(model: &'a Reduced) -> Self {
+        Self { model, lemmas: None, exceeded: 0, spent: 0, told: FxHashSet::default() }
+    }
+
+    fn start(&mut self, worker: &mut Worker) -> Result<Turn, Abort> {
+        let ((_, ceiling), ticks) = (worker.board.window(), FIRST_TICKS.max(worker.elapsed() / 4));
+        if ticks < 2 * self.exceeded {
+            return Ok(Turn::Idle);
+        }
+        let Some(reduced) = Lemmas::prepare(worker, self.model.clone(), ceiling, ticks)? else {
+            worker.board.raise_bound(ceiling + 1, "presolve");
+            return Ok(Turn::Progress);
+        };
+        (self.lemmas, self.exceeded) = (Lemmas::new(worker, reduced, ceiling, ticks), ticks);
+        Ok(Turn::Nothing)
+    }
+}
+
+impl Tactic for Relaxed<'_> {
+    fn turn(&mut self, worker: &mut Worker, ticks: u64) -> Result<Turn, Abort> {
+        let Some(lemmas) = &mut self.lemmas else { return self.start(worker) };
+        let ((floor, ceiling), started) = (worker.board.window(), worker.ticks());
+        let finding = match lemmas.advance(worker, floor, ceiling, ticks) {
+            Err(Abort::TooLarge(_)) => return Ok(Turn::Retired),
+            finding => finding?,
+        };
+        self.spent += worker.ticks() - started;
+        if lemmas.headway().is_none()
+            && let Some(point) = lemmas.point()
+        {
+            worker.board.advise(point);
+            let common =
+                lemmas.restrictions().filter(|(var, _)| var.index() < self.model.model.domains.len());
+            let news = common
+                .flat_map(|(var, allowed)| Fact::confining(var, &allowed))
+                .filter(|&fact| self.told.insert(fact));
+            worker.board.tell(news.map(|fact| [fact, fact]).collect());
+        }
+        let is_progress = match finding {
+            Finding::Solution(values) => worker.board.submit(values, "relaxation")?.objective <= ceiling,
+            Finding::Bound(bound) => worker.board.raise_relaxed_bound(
+                bound,
+                self.model
+                    .model
+                    .objective
+                    .as_ref()
+                    .map_or(0, |objective| objective.min(&self.model.model.domains)),
+            ),
+            Finding::Nothing => false,
+        };
+        Ok(if is_progress { Turn::Progress } else { Turn::Nothing })
+    }
+
+    fn appeal(&self, worker: &Worker) -> f64 {
+        let finishes_within = |times: f64, (done, spent): (f64, u64)| {
+            spent as f64 * (1.0 - done) < times * done * worker.ticks() as f64
+        };
+        match self.lemmas.as_ref().and_then(Lemmas::headway) {
+            _ if self.spent < TRIAL_TICKS => 1.0,
+            _ if !worker.board.is_relaxation_leading() => TRAILING_APPEAL,
+            Some(headway) if headway.1 > TRIAL_TICKS => HORIZONS
+                .into_iter()
+                .find(|&(times, _)| finishes_within(times, headway))
+                .map_or(DISTANT_APPEAL, |horizon| horizon.1),
+            _ => 1.0,
+        }
+    }
+}

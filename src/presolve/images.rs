@@ -1,0 +1,136 @@
+//! Leaves a variable only the values that its definition can give.
+//!
+//! Bounds alone let `|x - 137|` or the greatest of a few multiples seem wide, when it has a dozen values.
+
+use itertools::Itertools;
+
+use super::{Presolver, Stop};
+use crate::model::{Constraint, Domain, Expr, Function, Kind, Operator, Var};
+use crate::support::arithmetic::Int;
+
+/// The most values that are listed for one constraint.
+pub(super) const MOST_CASES: Int = 4096;
+/// A domain of more ranges than this slows all that follows, and is not narrow anyway.
+const MOST_RANGES: usize = 1024;
+/// A sum keeps its holes only if they take this many times the room of its values.
+const SPARSITY: Int = 2;
+const BUDGET: u64 = 1_000_000;
+
+impl Presolver<'_> {
+    pub(super) fn restrict_to_images(&mut self) -> Result<(), Stop> {
+        let limit = self.store.steps + BUDGET;
+        for index in 0..self.constraints.len() {
+            let constraint = &self.constraints[index];
+            if !constraint.enforcement.is_empty() || self.store.steps > limit {
+                continue;
+            }
+            let mut steps = 1;
+            let narrowings = match (&constraint.kind, constraint.kind.as_definition()) {
+                (Kind::Linear(expr, allowed), _) => {
+                    self.sum_image(expr, allowed, &mut steps).into_iter().collect()
+                }
+                (kind, Some((target, inputs))) => match self.as_mapping(kind, target, &inputs) {
+                    Some((var, cases)) => {
+                        steps += 4 * cases.len() * inputs.len();
+                        let (from, to): (Vec<Int>, Vec<Int>) = cases.into_iter().unzip();
+                        if target.terms.is_empty() {
+                            self.constraints[index] = Constraint::nothing();
+                            self.changes += 1;
+                            self.store.restrict(var, &Domain::from_values(from))?;
+                            continue;
+                        }
+                        vec![
+                            (var.into(), Domain::from_values(from)),
+                            (target.clone(), Domain::from_values(to)),
+                        ]
+                    }
+                    None => self
+                        .function_image(kind, &mut steps)
+                        .map(|image| (target.clone(), image))
+                        .into_iter()
+                        .collect(),
+                },
+                _ => Vec::new(),
+            };
+            for (expr, image) in narrowings.iter().filter(|(_, image)| image.ranges().len() <= MOST_RANGES) {
+                self.store.confine(expr, image)?;
+            }
+            self.spend(steps)?;
+        }
+        self.count_narrowed();
+        Ok(())
+    }
+
+    /// If the inputs have one narrow variable, that variable, and each of its values with a result that the target can take.
+    pub(super) fn as_mapping(
+        &self,
+        kind: &Kind,
+        target: &Expr,
+        inputs: &[&Expr],
+    ) -> Option<(Var, Vec<(Int, Int)>)> {
+        let var = inputs.iter().flat_map(|input| input.vars()).all_equal_value().ok()?;
+        let domain = &self.domains()[var.index()];
+        let result = |value: Int| {
+            let result = kind.result(|expr| expr.offset + expr.coefficient(var) * value)?;
+            target.can_equal(result, self.domains()).then_some((value, result))
+        };
+        (domain.size() <= MOST_CASES && target.coefficient(var) == 0)
+            .then(|| (var, domain.values().filter_map(result).collect()))
+    }
+
+    fn function_image(&self, kind: &Kind, steps: &mut usize) -> Option<Domain> {
+        let domains = self.domains();
+        let mut union = |exprs: Vec<&Expr>| {
+            let ranges =
+                exprs.into_iter().flat_map(|expr| expr.domain(domains).ranges().to_vec()).collect_vec();
+            *steps += 2 * ranges.len();
+            Some(Domain::from_ranges(ranges))
+        };
+        match kind {
+            Kind::Function(Function { operator: Operator::Max, arguments, .. }) => {
+                union(arguments.iter().collect())
+            }
+            Kind::Element(element) => {
+                let possible = element
+                    .entries
+                    .iter()
+                    .zip(0..)
+                    .filter(|&(_, position)| element.index.can_equal(position, domains));
+                union(possible.map(|(entry, _)| entry).collect())
+            }
+            Kind::Function(Function { operator, arguments, .. }) => {
+                let [left, right] =
+                    arguments.iter().map(|argument| argument.domain(domains)).collect_array()?;
+                *steps += Some(left.size().saturating_mul(right.size()))
+                    .filter(|&cases| cases <= MOST_CASES)? as usize;
+                let results = left
+                    .values()
+                    .cartesian_product(right.values())
+                    .filter_map(|(a, b)| operator.apply(&[a, b]));
+                Some(Domain::from_values(results.filter(|result| result.abs() < Domain::INFINITY)))
+            }
+            _ => None,
+        }
+    }
+
+    /// The term of an equality that has the most values, and the values of the other terms that it must make up for.
+    fn sum_image(&self, expr: &Expr, allowed: &Domain, steps: &mut usize) -> Option<(Expr, Domain)> {
+        let (total, size) = (allowed.fixed()?, |term: &&(Var, Int)| self.domains()[term.0.index()].size());
+        let widest = expr.terms.iter().max_by_key(size)?;
+        let others = || expr.terms.iter().filter(|term| term.0 != widest.0);
+        let cases = others().try_fold(1, |cases: Int, term| {
+            Some(cases.checked_mul(size(&term))?).filter(|&cases| cases <= MOST_CASES)
+        })?;
+        if others()
+            .all(|&(var, coefficient)| coefficient.abs() == 1 && !self.domains()[var.index()].has_holes())
+        {
+            return None;
+        }
+        *steps += cases as usize;
+        let image = others().fold(Domain::single(total - expr.offset), |sums, &(var, coefficient)| {
+            let pairs = sums.values().cartesian_product(self.domains()[var.index()].values());
+            Domain::from_values(pairs.map(|(sum, value)| sum - coefficient * value))
+        });
+        (SPARSITY * image.size() <= size(&widest)).then(|| (Expr::new([*widest], 0), image))
+    }
+}

@@ -1,0 +1,127 @@
+//! Of items that overfill a row, one is left out. The other items are then lifted into that inequality one at a
+//! time, each with the largest weight that keeps it true (Gu, Nemhauser and Savelsbergh, 1998).
+
+use itertools::Itertools;
+
+use super::{Separation, Side};
+use crate::relax::row::{Row, span};
+use crate::support::arithmetic::{Int, approximate};
+
+/// Lifting takes a table as long as the right side, and gives up beyond this.
+const LARGEST_SIDE: usize = 500;
+const WHOLE: f64 = 1e-6;
+
+#[derive(Clone, Copy)]
+struct Item {
+    side: Side,
+    size: Int,
+    level: f64,
+}
+
+/// An inequality over some of the items, with the others left out or packed for good.
+struct Lifting {
+    weights: Vec<(Side, Int)>,
+    most: usize,
+    room: Int,
+    /// For each total weight, the least size of items that reach it.
+    sizes: Vec<Int>,
+}
+
+impl Lifting {
+    fn heaviest_within(&self, room: Int) -> usize {
+        self.sizes.partition_point(|&size| size <= room) - 1
+    }
+
+    fn include(&mut self, item: &Item, weight: usize) {
+        if weight > 0 {
+            self.weights.push((item.side, weight as Int));
+            self.sizes.resize((self.sizes.len() + weight).min(2 * LARGEST_SIDE + 2), Int::MAX / 2);
+            for total in (1..self.sizes.len()).rev() {
+                self.sizes[total] =
+                    self.sizes[total].min(self.sizes[total.saturating_sub(weight)] + item.size);
+            }
+        }
+    }
+
+    /// Takes in an item that was left out.
+    fn lift_up(&mut self, item: &Item) {
+        let others = if item.size > self.room { 0 } else { self.heaviest_within(self.room - item.size) };
+        self.include(item, self.most - others);
+    }
+
+    /// Takes in an item that was packed. Returns whether the right side is still small enough.
+    fn lift_down(&mut self, item: &Item) -> bool {
+        self.room += item.size;
+        let weight = self.heaviest_within(self.room).saturating_sub(self.most);
+        self.most += weight;
+        self.include(item, weight);
+        self.most <= LARGEST_SIDE
+    }
+}
+
+impl Separation<'_, '_> {
+    pub(super) fn covers(&mut self) {
+        for index in self.program.binding_rows() {
+            for sign in [1, -1] {
+                let Some((items, capacity)) = self.knapsack(&self.program.rows[index], sign) else {
+                    continue;
+                };
+                for keeps_packed in [true, false] {
+                    let Some(lifting) = lifted_cover(&items, capacity, keeps_packed) else { continue };
+                    if !self
+                        .allowance
+                        .spend((lifting.weights.len() * lifting.sizes.len() * 3 + 100 * items.len()) as u64)
+                    {
+                        return;
+                    }
+                    self.propose_sides(lifting.weights.into_iter(), None, lifting.most as Int);
+                }
+            }
+        }
+    }
+
+    /// One side of a row as items, most packed first, and their capacity with every other column at its least.
+    fn knapsack(&self, row: &Row, sign: Int) -> Option<(Vec<Item>, Int)> {
+        let (min, max) = span(&row.terms, self.program.bounds());
+        let capacity = if sign > 0 { row.high - min } else { max - row.low };
+        let item = |&(column, coefficient): &(u32, i64)| {
+            let side = Side { column, is_high: sign * Int::from(coefficient) > 0 };
+            Item { side, size: Int::from(coefficient).abs(), level: self.level(side) }
+        };
+        let items = row.terms.iter().filter(|term| self.is_binary(term.0)).map(item).collect_vec();
+        let is_fractional = |item: &Item| (WHOLE..1.0 - WHOLE).contains(&item.level);
+        let is_useful = capacity >= 0
+            && items.iter().any(is_fractional)
+            && !items.iter().map(|item| item.size).all_equal();
+        let worth = |item: &Item| (item.level - 1.0) / approximate(item.size).sqrt();
+        is_useful
+            .then(|| (items.into_iter().sorted_by(|a, b| worth(b).total_cmp(&worth(a))).collect(), capacity))
+    }
+}
+
+/// With `keeps_packed`, the items that the point packs whole are lifted down, and are not part of the cover.
+fn lifted_cover(items: &[Item], capacity: Int, keeps_packed: bool) -> Option<Lifting> {
+    let mut total = 0;
+    let last = items.iter().position(|item| {
+        total += item.size;
+        total > capacity
+    })?;
+    let (packed, mut cover): (Vec<&Item>, Vec<&Item>) =
+        items[..=last].iter().partition(|item| keeps_packed && item.level >= 1.0 - WHOLE);
+    let mut rest = items[last + 1..].iter().collect_vec();
+    cover.sort_by(|a, b| a.level.total_cmp(&b.level));
+    rest.extend(
+        cover.extract_if(.., |item| (total - item.size > capacity).then(|| total -= item.size).is_some()),
+    );
+    rest.sort_by(|a, b| b.level.total_cmp(&a.level));
+    let room = capacity - packed.iter().map(|item| item.size).sum::<Int>();
+    let most = cover.len().checked_sub(1).filter(|&most| most <= LARGEST_SIDE && room >= 0)?;
+    let mut lifting = Lifting { weights: Vec::new(), most, room, sizes: vec![0] };
+    cover.iter().for_each(|item| lifting.include(item, 1));
+    let (early, late): (Vec<&Item>, Vec<&Item>) =
+        rest.into_iter().partition(|item| item.level > WHOLE && item.size <= room);
+    early.into_iter().for_each(|item| lifting.lift_up(item));
+    packed.into_iter().all(|item| lifting.lift_down(item)).then_some(())?;
+    late.into_iter().for_each(|item| lifting.lift_up(item));
+    Some(lifting)
+}
