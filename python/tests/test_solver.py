@@ -1,5 +1,6 @@
 import _thread
 import inspect
+import signal
 import threading
 
 import numpy
@@ -191,6 +192,15 @@ def test_another_thread_can_stop_the_search():
     assert solver.solve(production()[0]) == cp_model.OPTIMAL
 
 
+@pytest.fixture
+def ctrl_c():
+    """A background job starts with Ctrl-C ignored, and an endless solve would then never end."""
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, earlier)
+
+
+@pytest.mark.usefixtures("ctrl_c")
 def test_ctrl_c_keeps_the_best_solution():
     solver = clausal.CpSolver()
     assert solver.solve(endless(), Callback(lambda _: _thread.interrupt_main())) == cp_model.FEASIBLE
@@ -198,6 +208,7 @@ def test_ctrl_c_keeps_the_best_solution():
 
 
 @pytest.mark.filterwarnings("error")
+@pytest.mark.usefixtures("ctrl_c")
 def test_ctrl_c_raises_when_it_is_not_to_be_caught():
     solver = clausal.CpSolver()
     solver.parameters.catch_sigint_signal = False
