@@ -8,6 +8,7 @@ use crate::support::arithmetic::Int;
 impl Encoder {
     pub(super) fn should_defer(&self, kind: &Kind) -> bool {
         match kind {
+            Kind::Linear(expr, allowed) => self.settings.defer && self.is_large_row(expr, allowed),
             Kind::Circuit(_) => self.settings.defer,
             Kind::NoOverlap(_) | Kind::NoOverlap2d { .. } => self.defers_pairs,
             Kind::Cumulative(cumulative) => self.settings.defer && self.is_large_cumulative(cumulative),
@@ -37,6 +38,12 @@ impl Encoder {
     fn repair(&mut self, kind: &Kind, values: &[i64]) -> Result<bool, Halt> {
         let mut violated = false;
         match kind {
+            Kind::Linear(expr, allowed) => {
+                violated = !allowed.contains(expr.value_in(values));
+                if violated {
+                    self.require(expr, allowed)?;
+                }
+            }
             Kind::Circuit(circuit) => violated = self.cut_cycles(circuit, values)?,
             Kind::NoOverlap(intervals) => {
                 for (first, second) in overlaps(intervals.iter(), values, |_, _| true) {

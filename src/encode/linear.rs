@@ -5,12 +5,17 @@
 
 use std::rc::Rc;
 
+use itertools::iproduct;
+
 use super::layout::Layout;
 use super::{Encoded, Encoder};
 use crate::cardinality::{Number, Sum, Unary};
 use crate::cnf::{Halt, Lit, Sink};
 use crate::model::{Domain, Expr, Interval, Var};
 use crate::support::arithmetic::Int;
+
+/// The literals of a row, times the bits of its sum, beyond which it is worth deferring.
+const LARGE_ROW: Int = 10_000;
 
 impl Encoder {
     /// Confines an expression to a set.
@@ -80,6 +85,11 @@ impl Encoder {
     ) -> Result<Option<&'static str>, Halt> {
         terms.sort_by_key(|(var, _)| self.domains[var.index()].size());
         let [first, second] = terms.map(|term| Expr::new([term], 0));
+        if second.value_count(&self.domains) == 2 {
+            return self
+                .relate_bits([&first, &second], &allowed.preimage(1, expr.offset))
+                .map(|()| Some("clauses"));
+        }
         let layouts = terms.map(|(var, _)| self.layout(var));
         let is_narrow = |layout: &Layout| !matches!(layout, Layout::Digits { .. });
         if let Some(total) = allowed.fixed() {
@@ -120,6 +130,37 @@ impl Encoder {
         }
         self.require_either(&[expr.clone() + (1 - total), -expr + (total + 1)], &[])?;
         Ok(Some("comparator"))
+    }
+
+    /// Confines the sum of two two-valued terms, by the shortest clauses.
+    fn relate_bits(&mut self, terms: [&Expr; 2], allowed: &Domain) -> Result<(), Halt> {
+        let (firsts, seconds) = (self.cases(terms[0])?, self.cases(terms[1])?);
+        let clash = |own: Int, other: Int| !allowed.contains(own + other);
+        let mut possible = [firsts.clone(), seconds.clone()];
+        for (cases, partners) in possible.iter_mut().zip([&seconds, &firsts]) {
+            for (_, equal) in cases.extract_if(.., |own| partners.iter().all(|other| clash(own.0, other.0))) {
+                self.sink.add([!equal]);
+            }
+        }
+        for (own, other) in iproduct!(&possible[0], &possible[1]).filter(|(own, other)| clash(own.0, other.0))
+        {
+            self.sink.add([!own.1, !other.1]);
+        }
+        Ok(())
+    }
+
+    /// Whether a row is too large to write before a candidate violates it. An equality always would be violated.
+    pub(super) fn is_large_row(&self, expr: &Expr, allowed: &Domain) -> bool {
+        if expr.terms.len() < 3 || allowed.fixed().is_some() {
+            return false;
+        }
+        let literals = |var: Var| match (self.layout(var), self.domains[var.index()].size()) {
+            (Layout::Digits { radix }, size) => radix * Int::from(size.ilog(radix) + 1),
+            (_, size) => size - 1,
+        };
+        let (min, max) = expr.bounds(&self.domains);
+        let bits = Int::from((max - min + 1).ilog2());
+        expr.vars().map(literals).sum::<Int>() * bits > self.settings.threshold(LARGE_ROW)
     }
 
     /// The expression over numbers.

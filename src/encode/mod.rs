@@ -137,7 +137,10 @@ impl Encoder {
     /// Writes a constraint that applies only while the returned literal holds.
     pub fn post_switched(&mut self, constraint: &Constraint) -> Result<Lit, Halt> {
         let switch = self.sink.fresh();
-        Sink::guarded(self, [switch], |encoder| encoder.post(constraint).map(drop))?;
+        // It is never deferred, since a repair would know nothing of the switch.
+        Sink::guarded(self, [switch], |encoder| {
+            encoder.enforced(constraint, |encoder| encoder.body(&constraint.kind, false).map(drop))
+        })?;
         Ok(switch)
     }
 
@@ -160,17 +163,21 @@ impl Encoder {
             Kind::AtMostOne(literals) => self.at_most_one(literals),
             Kind::ExactlyOne(literals) => self.clause(literals).and_then(|_| self.at_most_one(literals)),
             Kind::Xor(literals) => self.xor(literals),
-            Kind::Linear(expr, domain) => self.require(expr, domain),
             Kind::Function(function) => match function.operator {
                 Operator::Max => self.max(function),
                 Operator::Product => self.product(function),
                 Operator::Quotient | Operator::Remainder => self.division(function),
             },
-            Kind::AllDifferent(_) | Kind::Reservoir(_) | Kind::NoOverlap(_) | Kind::NoOverlap2d { .. }
+            Kind::Linear(..)
+            | Kind::AllDifferent(_)
+            | Kind::Reservoir(_)
+            | Kind::NoOverlap(_)
+            | Kind::NoOverlap2d { .. }
                 if deferring =>
             {
                 Ok("deferred")
             }
+            Kind::Linear(expr, domain) => self.require(expr, domain),
             Kind::AllDifferent(exprs) => self.all_different(exprs),
             Kind::Element(element) => self.element(element),
             Kind::Table(table) => self.table(table),

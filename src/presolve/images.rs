@@ -61,7 +61,8 @@ impl Presolver<'_> {
         Ok(())
     }
 
-    /// If the inputs have one narrow variable, that variable, and each of its values with a result that the target can take.
+    /// If the inputs have one narrow variable, that variable, and each of its values with a result
+    /// that the target can take.
     pub(super) fn as_mapping(
         &self,
         kind: &Kind,

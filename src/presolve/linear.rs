@@ -124,6 +124,9 @@ impl Presolver<'_> {
             (_, true) => (-1, max - low, low - min),
             _ => return None,
         };
+        if slack == 0 && expr.vars().all(is_boolean) {
+            return Some(Split(vec![Kind::All(raising(-sign).collect())]));
+        }
         let is_switch = |&(var, coefficient): &(Var, Int)| coefficient.abs() >= excess && is_boolean(var);
         if expr.terms.iter().any(is_switch) {
             let mut rest = Expr::new(expr.terms.iter().copied().filter(|term| !is_switch(term)), 0);

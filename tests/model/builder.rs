@@ -129,6 +129,19 @@ fn one_model_serves_a_sequence_of_queries() {
 }
 
 #[test]
+fn a_long_objectives_domain_ends_with_its_query() {
+    let mut model = CpModel::new();
+    let costs =
+        (0..400).map(|index| model.new_bool_var("") * (1 << 30) * (1 + index % 3)).collect::<Vec<_>>();
+    model.minimize(LinearExpr::sum(costs));
+    let (free, mut solver) = (CpModelProto::from(model), IncrementalSolver::new(Options::new()));
+    let mut bounded = free.clone();
+    bounded.objective.as_mut().unwrap().domain = vec![1, i64::MAX];
+    assert_eq!(solver.solve(&bounded).objective_value, f64::from(1 << 30));
+    assert_eq!(solver.solve(&free).objective_value, 0.0);
+}
+
+#[test]
 fn guidance_is_written_to_the_proto() {
     let mut model = CpModel::from(crate::parse("variables { domain: [0, 5] } variables { domain: [0, 1] }"));
     assert_eq!((model.bool_var(0), model.int_var(2)), (None, None));
