@@ -14,9 +14,11 @@ type Settings = &'static [(&'static str, i32)];
 /// Lucky phases ignore preferred literals, and cost several passes over the formula at every call.
 const ALWAYS: Settings = &[("lucky", 0)];
 
-/// Stable mode alone, with saved phases.
-const STABLE: Settings =
-    &[("stabilizeonly", 1), ("chrono", 0), ("walk", 0), ("target", 0), ("rephase", 0), ("bumpreason", 0)];
+/// Stable mode alone.
+const STABLE: Settings = &[("stabilizeonly", 1), ("chrono", 0), ("walk", 0), ("bumpreason", 0)];
+
+/// Saved phases alone. Target phases help to find values, and hinder the proofs of schedules.
+const SAVED_PHASES: Settings = &[("target", 0), ("rephase", 0)];
 
 const NO_INPROCESSING: Settings = &[("inprocessing", 0), ("reluctantint", 64)];
 
@@ -77,9 +79,9 @@ impl Instance {
         let mut instance =
             Self { solver: CaDiCal::new(), numbers: Vec::new(), phases: Vec::new(), pairs: None };
         let settings: &[Settings] = match setup.profile {
-            Profile::Lean => &[ALWAYS, STABLE, NO_INPROCESSING],
+            Profile::Lean => &[ALWAYS, STABLE, SAVED_PHASES, NO_INPROCESSING],
             Profile::General => &[ALWAYS, STABLE, LIGHT_INPROCESSING],
-            Profile::Ordered => &[ALWAYS, STABLE, LIGHT_INPROCESSING, FIXED_ORDER],
+            Profile::Ordered => &[ALWAYS, STABLE, SAVED_PHASES, LIGHT_INPROCESSING, FIXED_ORDER],
             Profile::Hard => &[ALWAYS],
         };
         for &(name, value) in settings.iter().copied().flatten() {
