@@ -11,6 +11,9 @@ use super::roles::{Roles, Rule};
 use crate::model::{Constraint, Direction, Domain, Expr, Function, Kind, Literal, Model, Var};
 use crate::support::arithmetic::{Int, approximate, ceil_div, floor_div};
 
+/// A move does not go back on its first so many changes.
+const REMEMBERED_CHANGES: usize = 8;
+
 /// What a variable is to a constraint.
 #[derive(Clone, Copy)]
 enum Part {
@@ -367,7 +370,7 @@ impl<'a> Assignment<'a> {
     }
 
     pub fn has_changed(&self, var: Var) -> bool {
-        self.trail.iter().take(8).any(|entry| entry.0 == var)
+        self.trail.iter().take(REMEMBERED_CHANGES).any(|entry| entry.0 == var)
     }
 }
 

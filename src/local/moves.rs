@@ -12,6 +12,10 @@ const FEW_VALUES: Int = 12;
 /// The longest run of an all-different's members that is shifted or reversed.
 const LONGEST_RUN: usize = 40;
 const LONGEST_TRACE: usize = 200;
+/// One move in this many is blind, which gets a walk out of a cycle of repairs.
+const MOVES_PER_RANDOM: u8 = 4;
+/// In a wider domain a random value is of no use.
+const WIDEST_RANDOM: Int = 1 << 20;
 
 impl Roles {
     /// A decision that a variable follows from, found by a random walk that favours the inputs that matter now.
@@ -51,10 +55,17 @@ fn any_input(constraint: &Constraint, values: &[i64], random: &mut fastrand::Rng
         Kind::Linear(expr, _) => any_of(expr, random),
         Kind::AllDifferent(exprs) => any_of(random.choice(exprs)?, random),
         Kind::Function(function) if random.u8(..4) == 0 => any_of(&function.target, random),
-        Kind::Function(function) if function.operator == Operator::Max && random.u8(..4) > 0 => any_of(
-            function.arguments.iter().max_by_key(|argument| (argument.value_in(values), random.u32(..)))?,
-            random,
-        ),
+        Kind::Function(function)
+            if function.operator == Operator::Max && random.u8(..MOVES_PER_RANDOM) > 0 =>
+        {
+            any_of(
+                function
+                    .arguments
+                    .iter()
+                    .max_by_key(|argument| (argument.value_in(values), random.u32(..)))?,
+                random,
+            )
+        }
         Kind::Function(function) => any_of(random.choice(&function.arguments)?, random),
         Kind::Element(element) => match random.u8(..5) {
             0 => any_of(&element.target, random),
@@ -126,10 +137,15 @@ impl Assignment<'_> {
             .filter(|_| random.bool())
             .or_else(|| self.violated_sums(var).max_by_key(|_| random.u32(..)).map(|sum| sum.0));
         let width = domain.max() - domain.min();
-        let wanted = match broken.filter(|_| random.u8(..4) > 0).and_then(jump).filter(|&jump| jump != value)
+        let wanted = match broken
+            .filter(|_| random.u8(..MOVES_PER_RANDOM) > 0)
+            .and_then(jump)
+            .filter(|&jump| jump != value)
         {
             Some(jump) => jump,
-            None if domain.size() <= FEW_VALUES || random.u8(..4) == 0 && width < 1 << 20 => {
+            None if domain.size() <= FEW_VALUES
+                || random.u8(..MOVES_PER_RANDOM) == 0 && width < WIDEST_RANDOM =>
+            {
                 member(domain, random)
             }
             None => {

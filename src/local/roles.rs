@@ -213,8 +213,10 @@ fn pressures(model: &Model, occurrences: &Occurrences) -> Vec<Rule> {
     let mut opponents: Vec<[Opponents; 2]> =
         model.domains.iter().map(|_| [(); 2].map(|()| Some((Vec::new(), 0)))).collect();
     for (constraint, index) in model.constraints.iter().zip(0..) {
-        let is_plain = matches!(&constraint.kind, Kind::Clause(_))
-            || matches!(&constraint.kind, Kind::Linear(_, allowed) if allowed.fixed().is_none() && !allowed.has_holes());
+        let is_plain = match &constraint.kind {
+            Kind::Linear(_, allowed) => allowed.fixed().is_none() && !allowed.has_holes(),
+            kind => matches!(kind, Kind::Clause(_)),
+        };
         let mut size = 0;
         constraint.for_each_var(|_| size += 1);
         for_each_lock(constraint, |var, direction| {

@@ -78,7 +78,8 @@ impl Selection {
 }
 
 impl Roles {
-    /// The decisions that keep their values, when about `share` of them, and those first that differ from a point, do not.
+    /// The decisions that keep their values, when about `share` of them, and those first that
+    /// differ from a point, do not.
     pub fn agreeing(
         &self,
         model: &Model,

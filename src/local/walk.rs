@@ -22,12 +22,17 @@ const WEIGHT_DECAY: f64 = 0.9;
 const LONGEST_CHAIN: usize = 3;
 /// The values that a wide decision tries, to jump to the best.
 const JUMP_TRIALS: usize = 3;
-/// The shortest cooling takes this many steps for each decision. Their lengths follow Luby, Sinclair and Zuckerman (1993).
+/// The shortest cooling takes this many steps for each decision.
+/// Their lengths follow Luby, Sinclair and Zuckerman (1993).
 const STEPS_PER_DECISION: u64 = 60;
 const FEWEST_STEPS: u64 = 2000;
 /// A cooling starts between these multiples of the usual loss, and ends at a part of the least.
 const STARTS: (f64, f64) = (0.01, 5.0);
 const FINAL_PART: f64 = 0.15;
+/// What is left of the weights when a cooling ends with no solution in hand.
+const RESTART_DECAY: f64 = 0.43;
+/// The part by which the usual loss moves toward each new one.
+const MEDIAN_STEP: f64 = 0.02;
 
 pub(crate) struct Walk<'a> {
     assignment: Assignment<'a>,
@@ -99,7 +104,7 @@ impl<'a> Walk<'a> {
         self.coolings += 1;
         self.steps_left =
             luby(self.coolings) * (STEPS_PER_DECISION * roles.decisions.len() as u64).max(FEWEST_STEPS);
-        let Some(best) = best else { return self.assignment.scale_weights(WEIGHT_DECAY.powi(8)) };
+        let Some(best) = best else { return self.assignment.scale_weights(RESTART_DECAY) };
         roles.decisions.iter().for_each(|&var| self.assignment.set(var, best[var.index()]));
         self.assignment.evaluate();
         self.assignment.accept();
@@ -140,8 +145,10 @@ impl<'a> Walk<'a> {
             let loss = approximate(self.assignment.objective - objective);
             if loss > 0.0 {
                 // A running median, which a few enormous losses do not move.
-                self.losses =
-                    (self.losses.0 * if loss > self.losses.0 { 1.02 } else { 0.98 }, self.losses.1.min(loss));
+                self.losses = (
+                    self.losses.0 * (1.0 + MEDIAN_STEP.copysign(loss - self.losses.0)),
+                    self.losses.1.min(loss),
+                );
             }
             if energy <= tolerance { self.assignment.accept() } else { self.assignment.reject() }
         }

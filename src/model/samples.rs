@@ -1,4 +1,5 @@
-//! Tiny random models of every kind of constraint, and their solutions by brute force, for the tests of the inner rooms.
+//! Tiny random models of every kind of constraint, and their solutions by brute force, for the
+//! tests of the inner rooms.
 
 use fastrand::Rng;
 use itertools::Itertools;

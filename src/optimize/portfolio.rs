@@ -260,7 +260,10 @@ fn is_arithmetic(model: &Model) -> bool {
     let kinds = || model.constraints.iter().map(|constraint| &constraint.kind);
     let is_product =
         |kind: &&Kind| matches!(kind, Kind::Function(Function { operator: Operator::Product, .. }));
-    let is_addition = |kind: &&Kind| matches!(kind, Kind::Linear(expr, allowed) if expr.terms.len() == 3 && allowed.fixed().is_some());
+    let is_addition = |kind: &&Kind| match kind {
+        Kind::Linear(expr, allowed) => expr.terms.len() == 3 && allowed.fixed().is_some(),
+        _ => false,
+    };
     let has_distinct = kinds().any(|kind| matches!(kind, Kind::AllDifferent(_)));
     2 * kinds().filter(|kind| is_product(kind) || has_distinct && is_addition(kind)).count()
         >= model.open_vars().count()

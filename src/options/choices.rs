@@ -54,7 +54,8 @@ macro_rules! options {
             /// The options that differ from their defaults, for the log.
             pub(crate) fn changes(&self) -> String {
                 let defaults = Self::default();
-                let mut changes: Vec<String> = self.backend.iter().map(|own| format!("backend {}", own.name())).collect();
+                let mut changes = Vec::new();
+                changes.extend(self.backend.as_ref().map(|own| format!("backend {}", own.name())));
                 $(changes.extend(
                     (self.$name != defaults.$name).then(|| format!("{} {:?}", stringify!($name), self.$name)),
                 );)*

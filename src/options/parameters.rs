@@ -66,7 +66,8 @@ impl Parameters {
     }
 
     /// Whether a log should be printed: `log_search_progress` is on and `log_to_stdout` is not off.
-    /// The library never prints, so this is for the caller to do from [`Solver::on_progress`](crate::Solver::on_progress).
+    /// The library never prints, so this is for the caller to do from
+    /// [`Solver::on_progress`](crate::Solver::on_progress).
     pub fn prints_log(&self) -> bool {
         self.log_progress && !self.log_is_muted
     }

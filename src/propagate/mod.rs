@@ -22,7 +22,8 @@ use self::watches::Watches;
 use crate::limits::Interrupt;
 use crate::model::{Constraint, Domain, Kind, Literal};
 
-/// Bounds can creep for ever, as under x < y < x, so a run ends after this many steps for each occurrence, and some more.
+/// Bounds can creep for ever, as under x < y < x, so a run ends after this many steps for each
+/// occurrence, and some more.
 const STEPS_PER_OCCURRENCE: u64 = 100;
 const SPARE_STEPS: u64 = 100_000;
 const SPARE_FULL_STEPS: u64 = 1_000_000;

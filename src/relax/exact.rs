@@ -12,7 +12,8 @@ const MOST_BITS: f64 = 120.0;
 /// A finer scale than this holds no more of a floating-point number.
 pub(super) const FULL_SCALE: Int = 1 << 56;
 
-/// `scale * goal == constant + penalties`, for every point that is within the rows and the bounds that it was made from.
+/// `scale * goal == constant + penalties`, for every point that is within the rows and the bounds
+/// that it was made from.
 #[derive(Clone, Debug)]
 pub(super) struct Certificate {
     pub scale: Int,
@@ -24,7 +25,8 @@ pub(super) struct Certificate {
 }
 
 impl Certificate {
-    /// Rounds the multipliers of some rows to fractions with the denominator `scale`, or a smaller one that cannot overflow.
+    /// Rounds the multipliers of some rows to fractions with the denominator `scale`, or a smaller
+    /// one that cannot overflow.
     pub fn new(
         goal: &[Term],
         multipliers: &[(usize, f64)],

@@ -48,7 +48,8 @@ struct Question {
     fraction: Option<f64>,
 }
 
-/// The question that followed each sequence of answers. Asking the same again saves the solves, and makes lemmas fit together.
+/// The question that followed each sequence of answers.
+/// Asking the same again saves the solves, and makes lemmas fit together.
 #[derive(Default)]
 pub(crate) struct Questions {
     by_answers: FxHashMap<u64, Question>,

@@ -129,7 +129,8 @@ fn as_equality(constraint: &Constraint) -> Option<(&Expr, &Domain)> {
     (constraint.enforcement.is_empty() && is_narrow && expr.terms.len() > 1).then_some((expr, allowed))
 }
 
-/// Ties the variables of each small system with large coefficients to new ones. Returns whether there was such a system.
+/// Ties the variables of each small system with large coefficients to new ones.
+/// Returns whether there was such a system.
 pub(crate) fn change_basis(model: &mut Model, allowance: &mut Allowance) -> Result<bool, Conflict> {
     let is_wide = |var: Var| model.domains[var.index()].size() > WIDE;
     let is_hard = |&index: &usize| {

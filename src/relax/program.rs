@@ -93,7 +93,8 @@ impl Program {
         self.has_joined[index] = true;
     }
 
-    /// Sends away the rows that have been slack for so many solves, and forgets those of them from `first_forgotten` on.
+    /// Sends away the rows that have been slack for so many solves, and forgets those of them from
+    /// `first_forgotten` on.
     pub fn dismiss(&mut self, solves: u32, first_forgotten: usize) {
         let is_kept = |(at, &(index, age)): (usize, &(usize, u32))| {
             age < solves || self.simplex.is_binding(at) || self.rows[index].low == self.rows[index].high

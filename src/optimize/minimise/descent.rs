@@ -7,6 +7,9 @@ use crate::cnf::{Halt, Lit};
 use crate::optimize::team::{Abort, Worker};
 use crate::support::arithmetic::Int;
 
+/// A step that was too long is divided by this, which outweighs the doubling that follows a success.
+const RETREAT: Int = 3;
+
 pub(crate) struct Descent {
     bisects: bool,
     /// What every call assumes, if the formula is to outlive the search.
@@ -113,7 +116,7 @@ impl Minimiser for Descent {
         self.stride = match answer {
             Answer::Solution(_) if was_quick || !worker.backend.is_incremental() => 2 * self.stride + 1,
             Answer::Solution(_) => self.stride,
-            _ => (highest - target) / 3,
+            _ => (highest - target) / RETREAT,
         };
         Ok(match answer {
             Answer::Solution(values) => Finding::Solution(values),

@@ -70,7 +70,8 @@ impl Lemmas {
         }
     }
 
-    /// Starts on a presolved model that need only be searched within `ceiling`, unless relaxing it costs more than `ticks`.
+    /// Starts on a presolved model that need only be searched within `ceiling`, unless relaxing it
+    /// costs more than `ticks`.
     pub fn new(worker: &mut Worker, reduced: Reduced, ceiling: Int, ticks: u64) -> Option<Self> {
         let capacities = worker.brief.capacities();
         let relaxation =
@@ -95,7 +96,8 @@ impl Lemmas {
         })
     }
 
-    /// The relaxation's point by variable, once there is one. Eliminated variables get the values that its rounding gives them.
+    /// The relaxation's point by variable, once there is one.
+    /// Eliminated variables get the values that its rounding gives them.
     pub fn point(&self) -> Option<Vec<f64>> {
         let model = &self.reduced.model;
         let mut point = (self.relaxation.stage > Stage::Solving).then(|| self.relaxation.point(model))?;
@@ -110,6 +112,11 @@ impl Lemmas {
     /// What the relaxation has found about single variables. It holds for every solution within the ceiling.
     pub fn restrictions(&self) -> impl Iterator<Item = (Var, Domain)> {
         self.relaxation.restrictions()
+    }
+
+    /// Whether the rows say all that the model does, but for integrality.
+    pub fn is_linear(&self) -> bool {
+        self.uncaptured.is_empty()
     }
 
     /// The part of the search that seems done, and the ticks that it has taken, once lemmas are being written.
@@ -134,7 +141,7 @@ impl Lemmas {
             });
         }
         let stage = self.relaxation.stage;
-        let is_curved = self.uncaptured.iter().any(|constraint| matches!(&constraint.kind, Kind::Function(function) if function.operator != Operator::Max));
+        let is_curved = self.uncaptured.iter().any(|constraint| is_curved(&constraint.kind));
         let shrinkage = match is_curved {
             true => CURVED_SHRINKAGE,
             false if self.searching > COSTLY_LEMMAS * self.relaxing => SHRINKAGE * SHRINKAGE,
@@ -238,6 +245,10 @@ impl Lemmas {
     }
 }
 
+fn is_curved(kind: &Kind) -> bool {
+    matches!(kind, Kind::Function(function) if function.operator != Operator::Max)
+}
+
 impl Search {
     fn new(worker: &mut Worker, model: &Model, relaxation: &Relaxation) -> Result<Self, Abort> {
         let (mut constraints, mut omitted) = (Vec::new(), Vec::new());
@@ -246,7 +257,7 @@ impl Search {
             constraint.for_each_var(|var| is_wide |= model.domains[var.index()].size() > WIDE);
             let is_omitted = match &constraint.kind {
                 Kind::Linear(expr, _) => is_captured && expr.terms.len() > 2 - usize::from(is_wide),
-                Kind::Function(function) => is_wide && function.operator != Operator::Max,
+                kind if is_curved(kind) => is_wide,
                 Kind::Circuit(circuit) if constraint.enforcement.is_empty() => {
                     constraints.extend(circuit.degree_groups().map(Kind::ExactlyOne).map(Constraint::new));
                     true

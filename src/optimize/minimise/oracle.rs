@@ -34,6 +34,8 @@ const TICKS_PER_PHASE: u64 = 60;
 /// A call with a smaller budget than this would spend it all on starting.
 const FEWEST_CONFLICTS: u64 = 20;
 const CLAUSES_PER_POLL: usize = 8192;
+/// The cost of a conflict is estimated as if this many dear ones had come first.
+const PRIOR_CONFLICTS: u64 = 10;
 
 pub(crate) enum Answer {
     Solution(Vec<i64>),
@@ -221,8 +223,8 @@ impl Oracle {
         self.load(worker)?;
         board.enter(Phase::Search);
         let (conflicts_left, ticks_left) = worker.work_left();
-        let ticks_per_conflict =
-            (self.search_ticks + 10 * TICKS_PER_BARE_CONFLICT) / (self.counted.conflicts + 10);
+        let ticks_per_conflict = (self.search_ticks + PRIOR_CONFLICTS * TICKS_PER_BARE_CONFLICT)
+            / (self.counted.conflicts + PRIOR_CONFLICTS);
         let conflicts =
             (ticks.min(ticks_left) / ticks_per_conflict.max(1)).max(FEWEST_CONFLICTS).min(conflicts_left);
         let conflicts = (worker.backend.is_incremental() && conflicts < 1 << 30).then_some(conflicts);

@@ -8,7 +8,7 @@ use crate::decode::findings::Solution;
 use crate::model::Domain;
 use crate::optimize::hint;
 use crate::optimize::minimise::{Finding, Method, Recipe, Run, ceiling};
-use crate::optimize::team::{Abort, MILLISECOND, Tactic, Turn, Worker};
+use crate::optimize::team::{Abort, Compilation, MILLISECOND, Tactic, Turn, Worker};
 use crate::presolve::{self, Keep, Reduced};
 use crate::propagate::{Effort, Propagator};
 use crate::support::arithmetic::Int;
@@ -28,7 +28,9 @@ const WORKLOAD_LIFETIME: u64 = 2;
 const LEAN_LIFETIME: u64 = 8;
 /// Stronger propagation does not make up for more than this many times its clauses.
 const LEAN_FACTOR: usize = 6;
+/// Counting the gap may take this long, or one part in so many of the time so far.
 const RELAXING_TICKS: u64 = 30 * MILLISECOND;
+const PARTS_OF_RELAXING: u64 = 10;
 /// A search this young has learned little, and gives that up for a smaller gain.
 const YOUTH: u64 = 300 * MILLISECOND;
 /// What must be left of a formula, at most, to make a new one worthwhile.
@@ -93,7 +95,7 @@ impl<'a> Exact<'a> {
     fn compile(&mut self, worker: &mut Worker, model: Reduced, ceiling: Int) -> Result<Turn, Abort> {
         let started = worker.ticks();
         let is_relaxed = self.recipe.counts_gap && worker.board.is_relaxation_leading();
-        let relaxing = is_relaxed.then(|| RELAXING_TICKS.max(worker.ticks() / 10));
+        let relaxing = is_relaxed.then(|| RELAXING_TICKS.max(worker.ticks() / PARTS_OF_RELAXING));
         let Some(narrowed) = ceiling::narrow(worker, model, ceiling, Keep::All, relaxing)? else {
             worker.board.raise_bound(ceiling + 1, "presolve");
             return Ok(Turn::Progress);
@@ -120,12 +122,13 @@ impl<'a> Exact<'a> {
             Err(Abort::TooLarge(_)) if most_clauses.is_some() => return Ok(Turn::Idle),
             result => result?,
         };
+        let clauses = run.oracle.encoder.sink.clause_count();
         if recipe.is_lean && self.exceeded.is_some() {
-            self.largest = LEAN_FACTOR * run.oracle.encoder.sink.clause_count();
+            self.largest = LEAN_FACTOR * clauses;
         }
         self.compilations += 1;
         let cost = worker.ticks() - started + run.oracle.loading_ticks();
-        worker.compilation_ticks = Some(cost).filter(|_| !run.oracle.encoder.defers_pairs);
+        worker.whole = (!run.oracle.encoder.defers_pairs).then_some(Compilation { clauses, ticks: cost });
         self.running = Some(Running {
             run,
             sharing: Sharing::new(self.model.model.domains.len()),

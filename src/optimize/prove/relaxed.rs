@@ -7,8 +7,9 @@ use crate::optimize::minimise::{Finding, Lemmas};
 use crate::optimize::team::{Abort, MILLISECOND, Tactic, Turn, Worker};
 use crate::presolve::Reduced;
 
-/// What relaxing the model may take at first. A larger one waits until four times that has been spent elsewhere.
+/// What relaxing the model may take at first. A larger one waits until so many times its cost has been spent.
 const FIRST_TICKS: u64 = 20 * MILLISECOND;
+const COSTS_TO_WAIT: u64 = 4;
 /// Until it has had this much, nothing is known of it.
 const TRIAL_TICKS: u64 = 8 * MILLISECOND;
 /// While lemmas look set to finish within so many times what the worker has spent, the share is multiplied by so much.
@@ -16,6 +17,9 @@ const HORIZONS: [(f64, f64); 3] = [(10.0, 6.0), (100.0, 2.0), (3000.0, 0.6)];
 /// The same beyond the last horizon, and when the relaxation does not even lead.
 const DISTANT_APPEAL: f64 = 0.15;
 const TRAILING_APPEAL: f64 = 0.05;
+/// The least for a linear model with a tight relaxation, where early headway says little and
+/// nothing else is likely to prove.
+const LINEAR_APPEAL: f64 = 3.0;
 
 pub(crate) struct Relaxed<'a> {
     model: &'a Reduced,
@@ -32,7 +36,8 @@ impl<'a> Relaxed<'a> {
     }
 
     fn start(&mut self, worker: &mut Worker) -> Result<Turn, Abort> {
-        let ((_, ceiling), ticks) = (worker.board.window(), FIRST_TICKS.max(worker.elapsed() / 4));
+        let ((_, ceiling), ticks) =
+            (worker.board.window(), FIRST_TICKS.max(worker.elapsed() / COSTS_TO_WAIT));
         if ticks < 2 * self.exceeded {
             return Ok(Turn::Idle);
         }
@@ -84,13 +89,16 @@ impl Tactic for Relaxed<'_> {
         let finishes_within = |times: f64, (done, spent): (f64, u64)| {
             spent as f64 * (1.0 - done) < times * done * worker.ticks() as f64
         };
+        let is_linear = self.lemmas.as_ref().is_some_and(Lemmas::is_linear);
+        let least = if is_linear && worker.board.is_relaxation_tight() { LINEAR_APPEAL } else { 0.0 };
         match self.lemmas.as_ref().and_then(Lemmas::headway) {
             _ if self.spent < TRIAL_TICKS => 1.0,
             _ if !worker.board.is_relaxation_leading() => TRAILING_APPEAL,
             Some(headway) if headway.1 > TRIAL_TICKS => HORIZONS
                 .into_iter()
                 .find(|&(times, _)| finishes_within(times, headway))
-                .map_or(DISTANT_APPEAL, |horizon| horizon.1),
+                .map_or(DISTANT_APPEAL, |horizon| horizon.1)
+                .max(least),
             _ => 1.0,
         }
     }

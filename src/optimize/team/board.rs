@@ -20,7 +20,9 @@ use crate::progress::{Phase, Progress};
 use crate::support::arithmetic::Int;
 
 /// The relaxation leads until other tactics have closed one part in this many of the gap that it left.
-const PARTS_OF_LEAD: Int = 4;
+const PARTS_OF_LEAD: Int = 2;
+/// It is tight if it has closed all but one part in this many of the gap that it found.
+const PARTS_OF_TIGHTNESS: Int = 10;
 const MOST_CLAUSES: usize = 500_000;
 
 /// The user's side of a solve. Calls never overlap.
@@ -260,6 +262,14 @@ impl<'a> Board<'a> {
             let left = findings.ceiling - bound;
             PARTS_OF_LEAD * (findings.bound - bound) <= left
                 && (findings.best.is_none() || left <= bound - trivial)
+        })
+    }
+
+    /// Whether the relaxation's bound is close to the best solution, by the measure of the trivial bound.
+    pub fn is_relaxation_tight(&self) -> bool {
+        let Shared { findings, relaxed_bound, .. } = &*self.lock();
+        relaxed_bound.is_some_and(|(bound, trivial)| {
+            findings.ceiling - bound <= (findings.ceiling - trivial) / PARTS_OF_TIGHTNESS
         })
     }
 

@@ -10,4 +10,4 @@ pub(crate) use self::abort::Abort;
 pub(crate) use self::board::{Board, Observer};
 pub(crate) use self::brief::Brief;
 pub(super) use self::turns::{Player, Share, Tactic, Turn, play};
-pub(crate) use self::worker::{MILLISECOND, Worker};
+pub(crate) use self::worker::{Compilation, MILLISECOND, Worker};

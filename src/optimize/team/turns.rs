@@ -18,9 +18,16 @@ const PARTS_OF_FRUITFUL_TIME: u64 = 3;
 const TURNS_SO_FAR: u64 = 12;
 const SHORTEST_TURN: u64 = 3 * MILLISECOND;
 const LONGEST_TURN: u64 = 1000 * MILLISECOND;
+/// The least share whose turns have the full length.
+const FULL_TURN_SHARE: f64 = 0.4;
 /// With two tactics there is little to choose between, and turns can be longer.
 const TURNS_SO_FAR_IN_A_PAIR: u64 = 3;
 const SHORTEST_TURN_IN_A_PAIR: u64 = 30 * MILLISECOND;
+/// Tiny models reach every tactic only if turns are tiny too.
+const MINIATURE_TURN: u64 = MILLISECOND / 10;
+const MINIATURE_TURNS_SO_FAR: u64 = 100;
+/// While every tactic is idle, the time skipped grows by one part in this many.
+const PARTS_OF_WAIT: u64 = 4;
 
 /// What a tactic's turn came to.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -106,15 +113,18 @@ impl<'a> Player<'a> {
 
     /// Its debt after one more turn. The player for whom that is least goes next (Demers, Keshav and Shenker, 1989).
     fn due(&self, worker: &Worker, slice: u64) -> f64 {
-        let usual = self.spent.checked_div(self.turns).map_or(slice, |mean| mean.min(slice));
-        let compilation = worker.compilation_ticks.filter(|_| self.tactic.must_compile() && !self.is_idle);
+        let usual = self.spent.checked_div(self.turns).unwrap_or(SHORTEST_TURN).min(slice);
+        let compilation = worker.whole.filter(|_| self.tactic.must_compile() && !self.is_idle);
         self.debt
-            + compilation.unwrap_or(usual) as f64 / (self.current_share(worker) * self.tactic.appeal(worker))
+            + compilation.map_or(usual, |whole| whole.ticks) as f64
+                / (self.current_share(worker) * self.tactic.appeal(worker))
     }
 
     fn take_turn(&mut self, worker: &mut Worker, slice: u64) -> Result<Turn, Abort> {
         let (started, (old_floor, old_ceiling)) = (worker.ticks(), worker.board.window());
-        let turn = self.tactic.turn(worker, slice)?;
+        // A small share is spent in short turns, or its first would mortgage it for a long time.
+        let scaled = (slice as f64 * self.current_share(worker) / FULL_TURN_SHARE) as u64;
+        let turn = self.tactic.turn(worker, scaled.max(SHORTEST_TURN).min(slice))?;
         worker.charge(TICKS_PER_TURN);
         let spent = worker.ticks() - started;
         self.is_idle = turn == Turn::Idle;
@@ -141,7 +151,9 @@ pub(crate) fn play(worker: &mut Worker, mut players: Vec<Player>) -> Result<(), 
         worker.poll()?;
         let slice = match worker.backend.is_incremental() {
             false => u64::MAX,
-            true if worker.brief.options.miniature => MILLISECOND / 10 + worker.ticks() / 100,
+            true if worker.brief.options.miniature => {
+                MINIATURE_TURN + worker.ticks() / MINIATURE_TURNS_SO_FAR
+            }
             true if players.len() <= 2 => {
                 (worker.ticks() / TURNS_SO_FAR_IN_A_PAIR).max(SHORTEST_TURN_IN_A_PAIR)
             }
@@ -164,7 +176,7 @@ pub(crate) fn play(worker: &mut Worker, mut players: Vec<Player>) -> Result<(), 
             break;
         }
         if players.iter().all(|player| player.is_idle) {
-            worker.waited = worker.waited.saturating_add(slice.max(worker.waited / 4));
+            worker.waited = worker.waited.saturating_add(slice.max(worker.waited / PARTS_OF_WAIT));
         }
     }
     Ok(())

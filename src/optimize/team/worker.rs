@@ -31,6 +31,13 @@ const TICKS_PER_URGENT_CLAUSE: u64 = 400;
 /// Work is counted in ticks, each meant to take about a nanosecond.
 pub(crate) const MILLISECOND: u64 = 1_000_000;
 
+#[derive(Clone, Copy)]
+pub(crate) struct Compilation {
+    pub clauses: usize,
+    /// What it took to write and load them.
+    pub ticks: u64,
+}
+
 pub(crate) struct Worker<'a> {
     pub brief: &'a Brief<'a>,
     pub board: &'a Board<'a>,
@@ -40,8 +47,8 @@ pub(crate) struct Worker<'a> {
     pub random: fastrand::Rng,
     /// Ticks that were skipped because no tactic had anything to do.
     pub(super) waited: u64,
-    /// Ticks that the whole model last took to compile and load.
-    pub compilation_ticks: Option<u64>,
+    /// The last compilation of the whole model.
+    pub whole: Option<Compilation>,
     ticks: u64,
     /// The ceiling when it last looked, and its ticks when that had fallen.
     last_fall: (Int, u64),
@@ -62,7 +69,7 @@ impl<'a> Worker<'a> {
                 brief.options.seed.wrapping_mul(1000).wrapping_add(index as u64),
             ),
             waited: 0,
-            compilation_ticks: None,
+            whole: None,
             ticks: 0,
             last_fall: (Int::MAX, 0),
         };

@@ -13,6 +13,8 @@ use crate::support::arithmetic::Int;
 
 /// A neighbourhood with more clauses than this is too large to be searched briefly.
 const MOST_CLAUSES: usize = 600_000;
+/// Narrow domains invite encodings that are strong and large. Beyond this and the whole model, lean ones serve better.
+const FEW_CLAUSES: usize = 40_000;
 
 /// What a try asks of its neighbourhood.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -26,7 +28,7 @@ pub(super) enum Aim {
 }
 
 impl Aim {
-    pub fn ceiling(self, centre: &Solution) -> Int {
+    fn ceiling(self, centre: &Solution) -> Int {
         match self {
             Self::Improve(_) => centre.objective - 1,
             Self::Drift => centre.objective,
@@ -34,12 +36,12 @@ impl Aim {
         }
     }
 
-    pub fn stride(self) -> Int {
+    fn stride(self) -> Int {
         if let Self::Improve(stride) = self { stride } else { 0 }
     }
 
     /// Steers toward the centre if the aim is to improve on it, and otherwise anywhere else.
-    pub fn steer(self, worker: &mut Worker, oracle: &mut Oracle, centre: &Solution) -> Result<(), Abort> {
+    fn steer(self, worker: &mut Worker, oracle: &mut Oracle, centre: &Solution) -> Result<(), Abort> {
         if let Self::Improve(_) = self {
             return oracle.improve_on(worker, centre);
         }
@@ -83,13 +85,23 @@ pub(super) fn explore(
     let Some(narrowed) = narrow(worker, reduced, ceiling, worker.brief.keep(), None)? else {
         return ended(true);
     };
-    let recipe = Recipe {
-        profile: Some(Profile::Lean),
-        most_clauses: Some(MOST_CLAUSES),
-        is_quiet: true,
-        ..Recipe::default()
+    let roomy = worker.whole.map_or(MOST_CLAUSES, |whole| whole.clauses.clamp(FEW_CLAUSES, MOST_CLAUSES));
+    let mut compile = |narrowed, is_lean| {
+        let most_clauses = Some(if is_lean { MOST_CLAUSES } else { roomy });
+        let recipe = Recipe {
+            profile: Some(Profile::Lean),
+            most_clauses,
+            is_lean,
+            is_quiet: true,
+            ..Recipe::default()
+        };
+        Run::new(worker, narrowed, recipe, method, aim.stride(), effort / 2)
     };
-    let mut run = match Run::new(worker, narrowed, recipe, method, aim.stride(), effort / 2) {
+    let compiled = match compile(narrowed.clone(), false) {
+        Err(Abort::TooLarge(_)) => compile(narrowed, true),
+        compiled => compiled,
+    };
+    let mut run = match compiled {
         Err(Abort::TooLarge(_)) => return ended(false),
         run => run?,
     };

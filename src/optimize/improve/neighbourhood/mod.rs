@@ -3,7 +3,6 @@
 mod arms;
 mod explore;
 mod hold;
-mod loaded;
 mod partial_order;
 mod routes;
 mod schedule;
@@ -13,7 +12,6 @@ use std::sync::Arc;
 use self::arms::Arm;
 use self::explore::{Aim, Outcome, explore};
 use self::hold::Neighbourhood;
-use self::loaded::Loaded;
 use crate::decode::findings::Solution;
 use crate::local::Selection;
 use crate::model::{Model, Var};
@@ -33,8 +31,10 @@ const LEMMA_EFFORT: u64 = 4;
 /// After this many tries in vain, a few accept a worse solution.
 const STALE_TRIES: u64 = 30;
 const LEAVING_TRIES: u64 = 3;
-/// Worse by up to a random one of these parts of three gaps, or of a tenth of the objective if that is less.
+/// Worse by up to a random one of these parts of the reach, which is so many gaps or a part of the objective.
 const LEAVING_PARTS: std::ops::Range<Int> = 3..20;
+const GAPS_IN_REACH: Int = 3;
+const PARTS_IN_REACH: Int = 10;
 /// Neighbourhoods get their full share when the whole model costs this many of them, and never less than the next.
 const FULL_LEVERAGE: f64 = 12.0;
 const LEAST_APPEAL: f64 = 0.15;
@@ -48,6 +48,8 @@ const WIDE: Int = 200;
 const WIDEST_RADIUS: f64 = 1e6;
 /// What copying the model costs, for each of its variables and constraints.
 const STEPS_PER_COPY: u64 = 10;
+/// The usual cost of a try is a mean over about this many.
+const RECENT_TRIES: u64 = 10;
 
 /// What is let go.
 enum Part<'a> {
@@ -65,16 +67,12 @@ enum Part<'a> {
 enum Engine {
     Compiled(Method),
     Lemmas,
-    Loaded,
 }
 
 pub(crate) struct Neighbourhoods<'a> {
     plain: &'a Plain,
     parts: Vec<Arm<Part<'a>>>,
     engines: Vec<Arm<Engine>>,
-    loaded: Option<Loaded>,
-    /// The formula did not fit, and is not tried again before this many ticks.
-    loadable_from: u64,
     /// The solution whose neighbours are tried. It returns to the best whenever another tactic improves on that.
     centre: Option<Arc<Solution>>,
     /// The best objective at the last turn.
@@ -94,8 +92,6 @@ impl<'a> Neighbourhoods<'a> {
             plain,
             parts: Vec::new(),
             engines: Vec::new(),
-            loaded: None,
-            loadable_from: 0,
             centre: None,
             record: None,
             stale: 0,
@@ -131,7 +127,6 @@ impl<'a> Neighbourhoods<'a> {
             (Engine::Compiled(Method::Cores), is_sum),
             (Engine::Compiled(Method::Linear), true),
             (Engine::Lemmas, true),
-            (Engine::Loaded, is_general),
         ];
         let open = if is_general { roles.decisions.len() } else { model.open_vars().count() };
         let first_share = (1.0 / (open as f64).sqrt()).min(LARGEST_FIRST_SHARE);
@@ -142,7 +137,8 @@ impl<'a> Neighbourhoods<'a> {
 
     fn aim(&self, worker: &mut Worker, best: &Solution) -> Aim {
         if self.stale >= STALE_TRIES {
-            let reach = (3 * (best.objective - worker.board.window().0)).min(best.objective.abs() / 10);
+            let reach = (GAPS_IN_REACH * (best.objective - worker.board.window().0))
+                .min(best.objective.abs() / PARTS_IN_REACH);
             Aim::Leave(best.objective + 1 + reach / worker.random.i128(LEAVING_PARTS))
         } else if self.stale > 1 && worker.random.u8(..100) < DRIFT_PERCENT {
             Aim::Drift
@@ -156,26 +152,18 @@ impl<'a> Neighbourhoods<'a> {
         &mut self,
         worker: &mut Worker,
         centre: &Arc<Solution>,
-        best: &Solution,
         aim: Aim,
     ) -> Result<Option<Arc<Solution>>, Abort> {
         let (plain, started, point) = (self.plain, worker.ticks(), worker.board.relaxed_point());
-        let (is_leading, can_load) = (
-            worker.board.is_relaxation_leading(),
-            worker.ticks() >= self.loadable_from && centre.objective <= best.objective,
-        );
+        let is_leading = worker.board.is_relaxation_leading();
         let is_usable = |engine: &Engine| match (engine, aim) {
             (Engine::Lemmas, Aim::Improve(_) | Aim::Drift) => is_leading,
-            (Engine::Loaded, Aim::Improve(_) | Aim::Drift) => can_load,
+
             (_, Aim::Leave(_)) => *engine == Engine::Compiled(Method::Linear),
             _ => true,
         };
         let Some(engine) = arms::next(&mut self.engines, is_usable) else { return Ok(None) };
-        let is_usable = |part: &Part| match part {
-            Part::Structured(_) | Part::Nearby => engine.choice != Engine::Loaded,
-            Part::Disagreeing => is_leading && point.is_some(),
-            Part::Decisions(_) => true,
-        };
+        let is_usable = |part: &Part| !matches!(part, Part::Disagreeing) || is_leading && point.is_some();
         let Some(part) = arms::next(&mut self.parts, is_usable) else { return Ok(None) };
         let aim = if aim == Aim::Drift
             && matches!(engine.choice, Engine::Lemmas | Engine::Compiled(Method::Cores))
@@ -197,21 +185,10 @@ impl<'a> Neighbourhoods<'a> {
         worker.charge_steps(2 * values.len() as u64);
         let effort = EFFORT * (FAILURES_PER_EFFORT + self.failures) / FAILURES_PER_EFFORT
             * if engine.choice == Engine::Lemmas { LEMMA_EFFORT } else { 1 };
-        let Outcome { found, is_finished } = if engine.choice == Engine::Loaded {
-            if self.loaded.as_ref().is_none_or(|loaded| loaded.is_outgrown(best)) {
-                self.loaded = None;
-                self.loaded = Loaded::new(worker, plain, best)?;
-                self.loadable_from = if self.loaded.is_none() { 2 * worker.ticks() } else { 0 };
-                return Ok(Some(centre.clone()));
-            }
-            let Some(loaded) = &mut self.loaded else { return Ok(None) };
-            loaded.explore(worker, &held, centre, aim, effort)?
-        } else {
-            let mut reduced = plain.reduced.clone();
-            part.choice.restrict(&mut reduced.model, &held, &values, share, worker);
-            let method = if let Engine::Compiled(method) = engine.choice { Some(method) } else { None };
-            explore(worker, reduced, centre, method, aim, effort)?
-        };
+        let mut reduced = plain.reduced.clone();
+        part.choice.restrict(&mut reduced.model, &held, &values, share, worker);
+        let method = if let Engine::Compiled(method) = engine.choice { Some(method) } else { None };
+        let Outcome { found, is_finished } = explore(worker, reduced, centre, method, aim, effort)?;
         let (spent, is_better) = (worker.ticks() - started, found.objective < centre.objective);
         if !matches!(aim, Aim::Leave(_)) {
             let growth = engine.judge(spent, effort, is_finished, is_better);
@@ -250,7 +227,7 @@ impl Tactic for Neighbourhoods<'_> {
         let known = self.centre.take().filter(|_| self.record == Some(best.objective));
         let centre = known.unwrap_or_else(|| best.clone());
         let (started, aim) = (worker.ticks(), self.aim(worker, &best));
-        let Some(found) = self.try_once(worker, &centre, &best, aim)? else { return Ok(Turn::Retired) };
+        let Some(found) = self.try_once(worker, &centre, aim)? else { return Ok(Turn::Retired) };
         let has_left = matches!(aim, Aim::Leave(_)) && self.stale >= STALE_TRIES + LEAVING_TRIES;
         let is_better = found.objective < centre.objective && !matches!(aim, Aim::Leave(_));
         let is_record = found.objective < best.objective;
@@ -259,7 +236,7 @@ impl Tactic for Neighbourhoods<'_> {
         self.stride = (self.stride + (centre.objective - found.objective).max(0)) / 2;
         self.record = Some(best.objective.min(found.objective));
         self.centre = Some(found);
-        self.usual_ticks = (9 * self.usual_ticks + worker.ticks() - started) / 10;
+        self.usual_ticks = ((RECENT_TRIES - 1) * self.usual_ticks + worker.ticks() - started) / RECENT_TRIES;
         Ok(if is_record { Turn::Progress } else { Turn::Nothing })
     }
 
@@ -267,9 +244,7 @@ impl Tactic for Neighbourhoods<'_> {
     fn appeal(&self, worker: &Worker) -> f64 {
         let leverage =
             |whole: u64| (whole + worker.ticks() / PARTS_OF_SEARCH) as f64 / (self.usual_ticks + 1) as f64;
-        worker
-            .compilation_ticks
-            .map_or(1.0, |whole| (leverage(whole) / FULL_LEVERAGE).clamp(LEAST_APPEAL, 1.0))
+        worker.whole.map_or(1.0, |whole| (leverage(whole.ticks) / FULL_LEVERAGE).clamp(LEAST_APPEAL, 1.0))
     }
 }
 

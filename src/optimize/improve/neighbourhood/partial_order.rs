@@ -15,6 +15,8 @@ pub(super) type Freed = FxHashMap<Var, (Int, Int)>;
 const ANYWHERE: (Int, Int) = (Int::MIN, Int::MAX);
 /// With more rectangles than this, those that are not free keep their places and not only their order.
 const MOST_ORDERED_RECTANGLES: usize = 40;
+/// A task outside the freed stretch may move earlier by one part in this many of the usual size.
+const PARTS_OF_SLIDE: Int = 3;
 
 pub(super) fn resources(model: &Model) -> impl Iterator<Item = Vec<&Interval>> {
     let always = model.unenforced();
@@ -175,7 +177,7 @@ impl Frame<'_> {
             let range = if (from..=to).contains(&start) {
                 Domain::range(from - usual_size, to + usual_size)
             } else {
-                Domain::range(start - usual_size / 3 - 1, start)
+                Domain::range(start - usual_size / PARTS_OF_SLIDE - 1, start)
             };
             tethers.push(Constraint::new(Kind::Linear(interval.start.clone(), range)));
         }
