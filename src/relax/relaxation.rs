@@ -76,6 +76,8 @@ pub(crate) struct Relaxation {
     pub rounds_rows: bool,
     /// The last point that was the best under no supposition.
     point: Vec<f64>,
+    /// The number of rows that are not cuts.
+    given_rows: usize,
     /// The rows from this one on come from rounding, and are not kept once they are slack.
     first_rounded: usize,
     /// The estimates before the first round of cuts and before the last.
@@ -114,6 +116,7 @@ impl Relaxation {
             implications: Implications::default(),
             stage: Stage::Solving,
             rounds_rows: true,
+            given_rows: 0,
             first_rounded: usize::MAX,
             estimates: None,
             rounds: 0,
@@ -130,6 +133,7 @@ impl Relaxation {
             let is_equality = row.low == row.high;
             relaxation.program.add(row, is_equality);
         }
+        relaxation.given_rows = relaxation.program.rows.len();
         Some(relaxation)
     }
 
@@ -250,7 +254,7 @@ impl Relaxation {
             cuts = allowance.overdrawn(self.spent + SPARE_TIGHTENING_TICKS, |allowance| {
                 let mut separation = Separation::new(&self.columns, &mut self.program, allowance);
                 separation.global(&model.constraints, &self.capacities);
-                separation.integral(family, model, &mut self.implications);
+                separation.integral(family, model, self.given_rows, &mut self.implications);
                 separation.select()
             });
         }

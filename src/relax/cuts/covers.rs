@@ -9,25 +9,40 @@ use crate::support::arithmetic::{Int, approximate};
 
 /// Lifting takes a table as long as the right side, and gives up beyond this.
 const LARGEST_SIDE: usize = 500;
-const WHOLE: f64 = 1e-6;
+pub(super) const WHOLE: f64 = 1e-6;
 
 #[derive(Clone, Copy)]
-struct Item {
-    side: Side,
-    size: Int,
-    level: f64,
+pub(super) struct Item {
+    pub side: Side,
+    pub size: Int,
+    pub level: f64,
 }
 
 /// An inequality over some of the items, with the others left out or packed for good.
-struct Lifting {
-    weights: Vec<(Side, Int)>,
-    most: usize,
+pub(super) struct Lifting {
+    pub weights: Vec<(Side, Int)>,
+    pub most: usize,
     room: Int,
     /// For each total weight, the least size of items that reach it.
     sizes: Vec<Int>,
 }
 
 impl Lifting {
+    /// Weighs some items as given, with the tightest right side while the `packed` are in, and lifts all the others.
+    pub fn new(weighed: &[(&Item, usize)], packed: &[&Item], rest: &[&Item], capacity: Int) -> Option<Self> {
+        let room =
+            Some(capacity - packed.iter().map(|item| item.size).sum::<Int>()).filter(|&room| room >= 0)?;
+        let mut lifting = Self { weights: Vec::new(), most: 0, room, sizes: vec![0] };
+        weighed.iter().for_each(|&(item, weight)| lifting.include(item, weight));
+        lifting.most = Some(lifting.heaviest_within(room)).filter(|&most| most <= LARGEST_SIDE)?;
+        let (early, late): (Vec<&Item>, Vec<&Item>) =
+            rest.iter().partition(|item| item.level > WHOLE && item.size <= room);
+        early.into_iter().for_each(|item| lifting.lift_up(item));
+        packed.iter().all(|item| lifting.lift_down(item)).then_some(())?;
+        late.into_iter().for_each(|item| lifting.lift_up(item));
+        Some(lifting)
+    }
+
     fn heaviest_within(&self, room: Int) -> usize {
         self.sizes.partition_point(|&size| size <= room) - 1
     }
@@ -68,20 +83,24 @@ impl Separation<'_, '_> {
                 };
                 for keeps_packed in [true, false] {
                     let Some(lifting) = lifted_cover(&items, capacity, keeps_packed) else { continue };
-                    if !self
-                        .allowance
-                        .spend((lifting.weights.len() * lifting.sizes.len() * 3 + 100 * items.len()) as u64)
-                    {
+                    if !self.propose_lifted(lifting, items.len()) {
                         return;
                     }
-                    self.propose_sides(lifting.weights.into_iter(), None, lifting.most as Int);
                 }
             }
         }
     }
 
+    /// Returns whether there is time for more.
+    pub(super) fn propose_lifted(&mut self, lifting: Lifting, item_count: usize) -> bool {
+        let remains =
+            self.allowance.spend((lifting.weights.len() * lifting.sizes.len() * 3 + 100 * item_count) as u64);
+        self.propose_sides(lifting.weights.into_iter(), None, lifting.most as Int);
+        remains
+    }
+
     /// One side of a row as items, most packed first, and their capacity with every other column at its least.
-    fn knapsack(&self, row: &Row, sign: Int) -> Option<(Vec<Item>, Int)> {
+    pub(super) fn knapsack(&self, row: &Row, sign: Int) -> Option<(Vec<Item>, Int)> {
         let (min, max) = span(&row.terms, self.program.bounds());
         let capacity = if sign > 0 { row.high - min } else { max - row.low };
         let item = |&(column, coefficient): &(u32, i64)| {
@@ -114,14 +133,7 @@ fn lifted_cover(items: &[Item], capacity: Int, keeps_packed: bool) -> Option<Lif
         cover.extract_if(.., |item| (total - item.size > capacity).then(|| total -= item.size).is_some()),
     );
     rest.sort_by(|a, b| b.level.total_cmp(&a.level));
-    let room = capacity - packed.iter().map(|item| item.size).sum::<Int>();
-    let most = cover.len().checked_sub(1).filter(|&most| most <= LARGEST_SIDE && room >= 0)?;
-    let mut lifting = Lifting { weights: Vec::new(), most, room, sizes: vec![0] };
-    cover.iter().for_each(|item| lifting.include(item, 1));
-    let (early, late): (Vec<&Item>, Vec<&Item>) =
-        rest.into_iter().partition(|item| item.level > WHOLE && item.size <= room);
-    early.into_iter().for_each(|item| lifting.lift_up(item));
-    packed.into_iter().all(|item| lifting.lift_down(item)).then_some(())?;
-    late.into_iter().for_each(|item| lifting.lift_up(item));
-    Some(lifting)
+    let weighed =
+        (cover.len() <= LARGEST_SIDE).then(|| cover.into_iter().map(|item| (item, 1)).collect_vec())?;
+    Lifting::new(&weighed, &packed, &rest, capacity)
 }

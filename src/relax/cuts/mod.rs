@@ -5,6 +5,7 @@
 mod cliques;
 mod covers;
 mod curves;
+mod hulls;
 mod implied;
 mod rounding;
 mod sequences;
@@ -72,7 +73,13 @@ impl<'a, 'b> Separation<'a, 'b> {
     }
 
     /// Looks for the cuts that follow from whole numbers, under the program's present bounds.
-    pub fn integral(&mut self, family: Family, model: &Model, implications: &mut Implications) {
+    pub fn integral(
+        &mut self,
+        family: Family,
+        model: &Model,
+        given_rows: usize,
+        implications: &mut Implications,
+    ) {
         if family >= Family::Combinatorial {
             self.probe(model, implications);
             self.implied_bounds(implications);
@@ -80,6 +87,10 @@ impl<'a, 'b> Separation<'a, 'b> {
             self.covers();
         }
         if family >= Family::Rounding {
+            self.hulls(given_rows);
+        }
+        // Rounded rows are long, and slow every later solve, so they come only when nothing sparser does.
+        if family >= Family::Rounding && self.found.is_empty() {
             self.round_paths();
             self.round_basis();
         }
