@@ -25,11 +25,12 @@ pub struct Limits {
 impl Limits {
     /// The time runs from now.
     pub fn new(time: Option<Duration>, memory_mb: Option<u64>) -> Self {
-        spare_addresses();
         let (cancel, time) = (CancelHandle::new(), time.unwrap_or(Duration::MAX));
         let untimed = Interrupt::default()
             .with_handle(cancel.clone())
             .with_memory_limit_mb(memory_mb.unwrap_or(DEFAULT_MEMORY_LIMIT_MB));
+        #[cfg(all(target_os = "linux", target_env = "gnu"))]
+        super::allocator::keep_within(untimed.memory_left_mb());
         let reading = untimed.clone().with_time_limit(time.max(LEAST_READING_TIME));
         Self { cancel, interrupt: untimed.with_time_limit(time), reading }
     }
@@ -60,18 +61,6 @@ impl Limits {
                 Err(RecvTimeoutError::Timeout) => self.reading.cause().map_or(Ok(()), Err)?,
                 Err(RecvTimeoutError::Disconnected) => panic!("the reader panicked"),
             }
-        }
-    }
-}
-
-/// The GNU allocator reserves 64 MB of addresses for each thread, which `ulimit -v` counts as if they were used.
-fn spare_addresses() {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    // SAFETY: `getrlimit` writes only to `limit`, and `mallopt` takes no pointers.
-    unsafe {
-        let mut limit: libc::rlimit = std::mem::zeroed();
-        if libc::getrlimit(libc::RLIMIT_AS, &raw mut limit) == 0 && limit.rlim_cur != libc::RLIM_INFINITY {
-            libc::mallopt(libc::M_ARENA_MAX, 1);
         }
     }
 }

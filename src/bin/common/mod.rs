@@ -1,5 +1,7 @@
 //! What the two commands share.
 
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod allocator;
 pub mod backend;
 pub mod failure;
 pub mod limits;
