@@ -34,9 +34,9 @@ pub(crate) enum Preference {
 impl Problem {
     /// The model with its assumptions as constraints.
     pub fn assumed(&self) -> Model {
-        let mut model = self.model.clone();
-        model.constraints.push(Constraint::new(Kind::All(self.assumptions.clone())));
-        model
+        let assumed = Constraint::new(Kind::All(self.assumptions.clone()));
+        let constraints = self.model.constraints.iter().cloned().chain([assumed]).collect();
+        Model { domains: self.model.domains.clone(), constraints, objective: self.model.objective.clone() }
     }
 
     /// The value that the strategy tries first for each of its variables, in its order.

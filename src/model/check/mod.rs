@@ -64,7 +64,7 @@ pub enum CheckError {
 impl CpModelProto {
     /// Like [`validate`](crate::validate), but gives up when `interrupt` is raised.
     pub fn validate_within(&self, interrupt: &Interrupt) -> Result<(), CheckError> {
-        Problem::within(self, interrupt)?.map(drop).map_err(CheckError::InvalidModel)
+        Problem::validate(self, interrupt)?.map_err(CheckError::InvalidModel)
     }
 }
 

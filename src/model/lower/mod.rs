@@ -72,7 +72,7 @@ fn same_length((name, length): (&str, usize), (other_name, other_length): (&str,
 /// assert_eq!(error.to_string(), r#"variable 0 "x": the domain's range [3, 1] is reversed"#);
 /// ```
 pub fn validate(model: &CpModelProto) -> Result<(), InvalidModel> {
-    Problem::new(model).map(drop)
+    Problem::validate(model, &Interrupt::default()).expect("the default interrupt is never raised")
 }
 
 impl Problem {
@@ -82,16 +82,30 @@ impl Problem {
 
     /// The outer error is the limit that came before a verdict on the model.
     pub fn within(proto: &CpModelProto, interrupt: &Interrupt) -> Result<Result<Self, InvalidModel>, Limit> {
-        match Self::lower(proto, &Pace::new(interrupt)) {
+        Self::judge(proto, interrupt, true)
+    }
+
+    /// The same verdict, for which no constraint need be kept.
+    pub fn validate(proto: &CpModelProto, interrupt: &Interrupt) -> Result<Result<(), InvalidModel>, Limit> {
+        Self::judge(proto, interrupt, false).map(|verdict| verdict.map(drop))
+    }
+
+    fn judge(
+        proto: &CpModelProto,
+        interrupt: &Interrupt,
+        keeps_constraints: bool,
+    ) -> Result<Result<Self, InvalidModel>, Limit> {
+        match Self::lower(proto, &Pace::new(interrupt), keeps_constraints) {
             Ok(problem) => Ok(Ok(problem)),
             Err(Unlowered::Invalid(invalid)) => Ok(Err(invalid)),
             Err(Unlowered::Stopped(limit)) => Err(limit),
         }
     }
 
-    fn lower(proto: &CpModelProto, pace: &Pace) -> Result<Self, Unlowered> {
+    fn lower(proto: &CpModelProto, pace: &Pace, keeps_constraints: bool) -> Result<Self, Unlowered> {
+        let kept = if keeps_constraints { proto.constraints.len() } else { 0 };
         pace.afford::<Domain>(proto.variables.len())?;
-        pace.afford::<Constraint>(proto.constraints.len())?;
+        pace.afford::<Constraint>(kept)?;
         let names = Names::new(proto);
         let domains = lower_each(proto.variables.iter().enumerate(), |(index, variable)| {
             pace.step(variable.domain.len())?;
@@ -100,12 +114,13 @@ impl Problem {
         let scope = Scope { domains: &domains, names: &names };
 
         let mut intervals = Intervals::new(scope, &proto.constraints, pace)?;
-        let mut constraints = lower_each(proto.constraints.iter().enumerate(), |(index, constraint)| {
+        let mut constraints = Vec::with_capacity(kept + 1);
+        for (index, constraint) in proto.constraints.iter().enumerate() {
             let copied_before = intervals.copied_literals;
             let lowered = scope.constraint(index, constraint, &mut intervals);
             pace.step(1 + constraint.encoded_len() + intervals.copied_literals - copied_before)?;
-            at(lowered, || names.constraint(index))
-        })?;
+            constraints.extend(Some(at(lowered, || names.constraint(index))?).filter(|_| keeps_constraints));
+        }
         let scale = at(scope.objective(proto), || "the objective".into())?;
         let objective = scale.as_ref().map(|scale| scale.inner().clone());
         constraints.extend(at(objective::domain_constraint(proto, &objective), || "the objective".into())?);
