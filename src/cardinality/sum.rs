@@ -9,6 +9,9 @@ use super::{Digits, Number, Sides, SumPolicy, Unary, adder, mixed_radix};
 use crate::cnf::{Halt, Lit, Sink};
 use crate::support::arithmetic::{Int, floor_div};
 
+/// A distance with more values than this is added, and not compared case by case.
+const MOST_DISTANCES: usize = 8;
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Sum {
     pub terms: Vec<(Int, Rc<Number>)>,
@@ -70,6 +73,7 @@ impl Sum {
             {
                 Ok("comparator")
             }
+            [(low, high)] if self.compare_by_cases(sink, (low, high), policy)? => Ok("comparators"),
             [(low, high)] if low == min => Comparison::at_most(self, high).require(sink, policy),
             [(low, high)] if high == max => Comparison::at_most(&self.negated(), -low).require(sink, policy),
             _ => Comparison::within(self, &ranges).require(sink, policy),
@@ -107,6 +111,27 @@ impl Sum {
         Ok(Number::Digits(total))
     }
 
+    /// The sum rounded down to one of the ascending `edges`, unless order-encoded partial sums are too large.
+    pub fn counter(&self, sink: &mut Sink, edges: &[Int], policy: SumPolicy) -> Result<Option<Number>, Halt> {
+        let (offset, mut parts) = self.parts();
+        let total: Int = parts.iter().map(Unary::max).sum();
+        let edges: Vec<Int> =
+            edges.iter().map(|edge| edge - offset).filter(|edge| (1..=total).contains(edge)).collect();
+        let (Some(&first), Some(&last), 2..) = (edges.first(), edges.last(), parts.len()) else {
+            return Ok(None);
+        };
+        parts.sort_by_key(|part| (part.values().len(), std::cmp::Reverse(part.max())));
+        let plan = cheapest_plan(&parts, first, last, policy);
+        if plan.size() > allowance(&parts, policy)
+            || self.terms.iter().any(|term| matches!(*term.1, Number::Digits(_)))
+        {
+            return Ok(None);
+        }
+        let counter = Unary::fresh(sink, [0].into_iter().chain(edges));
+        Sink::unguarded(sink, |sink| plan.build(sink, &counter, Sides::Both))?;
+        Ok(Some(Number::Unary(counter.affine(1, offset))))
+    }
+
     /// The bits of a sum of literals with positive weights, least significant first.
     pub fn in_binary(&self, sink: &mut Sink) -> Result<Vec<Lit>, Halt> {
         let (offset, parts) = self.parts();
@@ -123,6 +148,42 @@ impl Sum {
     fn negated(&self) -> Self {
         let terms = self.terms.iter().map(|(coefficient, number)| (-coefficient, number.clone()));
         Self { terms: terms.collect(), offset: -self.offset }
+    }
+
+    /// Bounds a distance between two numbers in digits that is itself one of a few values, as the size of a task is.
+    /// A comparator for each value propagates the bounds that an adder would lose in its carries.
+    fn compare_by_cases(
+        &self,
+        sink: &mut Sink,
+        (low, high): (Int, Int),
+        policy: SumPolicy,
+    ) -> Result<bool, Halt> {
+        if self.terms.len() != 3 || policy.encoding != SumEncoding::Auto {
+            return Ok(false);
+        }
+        let (wide, narrow): (Vec<_>, Vec<_>) =
+            self.terms.iter().cloned().partition(|term| matches!(*term.1, Number::Digits(_)));
+        let ([(a, x), (b, y)], [(weight, distance)]) = (&wide[..], &narrow[..]) else { return Ok(false) };
+        let (Number::Digits(x), Number::Digits(y), Number::Unary(distance)) = (&**x, &**y, &**distance)
+        else {
+            return Ok(false);
+        };
+        if x.radix != y.radix || a.abs() != b.abs() || distance.values().len() > MOST_DISTANCES {
+            return Ok(false);
+        }
+        let (distance, pair) =
+            (distance.affine(*weight, 0), Self { terms: wide.clone(), offset: self.offset });
+        let (min, max) = pair.bounds();
+        for (position, value) in distance.values().iter().enumerate() {
+            let sides = [
+                (distance.reaches(position), (min, high - value)),
+                (!distance.reaches(position + 1), (low - value, max)),
+            ];
+            for (guard, range) in sides {
+                Sink::guarded(sink, [guard], |sink| pair.require_within(sink, &[range], policy).map(drop))?;
+            }
+        }
+        Ok(true)
     }
 
     /// Bounds a sum of two terms directly, if their representations allow it.

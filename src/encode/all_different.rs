@@ -6,6 +6,7 @@
 
 use itertools::Itertools;
 
+use super::layout::Layout;
 use super::{Encoded, Encoder, Settings};
 use crate::cardinality::at_most_one;
 use crate::cnf::{Halt, Lit};
@@ -44,7 +45,9 @@ impl Encoder {
     }
 
     pub(super) fn all_different(&mut self, exprs: &[Expr]) -> Encoded {
-        if !prefers_values(exprs, &self.domains, &self.settings) {
+        let is_one_hot =
+            |expr: &Expr| expr.terms.len() <= 1 && expr.vars().all(|var| self.layout(var) == Layout::OneHot);
+        if !exprs.iter().all(is_one_hot) && !prefers_values(exprs, &self.domains, &self.settings) {
             let different = Domain::single(0).complement();
             for (first, second) in exprs.iter().tuple_combinations() {
                 self.sink.reserve(1)?;

@@ -7,8 +7,10 @@
 //!
 //! Both are from Schutt et al., 2009.
 
+use std::rc::Rc;
+
 use super::{Encoded, Encoder, Settings};
-use crate::cardinality::Sum;
+use crate::cardinality::{Number, Sum, Unary};
 use crate::cnf::{Halt, Lit, Sink};
 use crate::model::{Cumulative, Domain, Expr, Task};
 use crate::support::arithmetic::Int;
@@ -56,9 +58,9 @@ impl Encoder {
         }
         self.sink.reserve(3 * time_terms(cumulative, &self.domains))?;
         let mut waiting = Vec::new();
-        for task in &cumulative.tasks {
+        for (task, chain) in cumulative.tasks.iter().zip(self.chains(&cumulative.tasks)?) {
             let (start, end) = (self.view(&task.interval.start)?, self.view(&task.interval.end)?);
-            waiting.push((start.min(&self.domains), end.max(&self.domains), start, end, task));
+            waiting.push((start.min(&self.domains), end.max(&self.domains), start, end, task, chain));
         }
         waiting.sort_by_key(|entry| std::cmp::Reverse(entry.0));
         let mut open = Vec::new();
@@ -66,20 +68,45 @@ impl Encoder {
             open.extend(std::iter::from_fn(|| waiting.pop_if(|entry| entry.0 <= time)));
             open.retain(|entry| entry.1 > time);
             self.sink.reserve(open.len() as Int)?;
-            let most: Int = open.iter().map(|entry| entry.4.demand.max(&self.domains)).sum();
-            if most <= cumulative.capacity.min(&self.domains) {
+            open.sort_by_key(|entry| entry.5);
+            let chains = || open.chunk_by(|first, second| first.5 == second.5);
+            let most = chains()
+                .filter_map(|chain| chain.iter().map(|entry| entry.4.demand.max(&self.domains)).max());
+            if most.sum::<Int>() <= cumulative.capacity.min(&self.domains) {
                 continue;
             }
             let mut load = Sum::default();
-            for (_, _, start, end, task) in &open {
-                let mut running = self.literals(&task.interval.presence);
-                running.extend([!self.reaches(start, time + 1), self.reaches(end, time + 1)]);
-                let running = self.and(running);
-                self.add_gated(&mut load, running, &task.demand)?;
+            for chain in chains() {
+                let mut members = Sum::default();
+                for (_, _, start, end, task, _) in chain {
+                    let mut running = self.literals(&task.interval.presence);
+                    running.extend([!self.reaches(start, time + 1), self.reaches(end, time + 1)]);
+                    let running = self.and(running);
+                    self.add_gated(&mut members, running, &task.demand)?;
+                }
+                self.add_greatest(&mut load, members);
             }
             self.require_load_within(load, &cumulative.capacity)?;
         }
         Ok("by time")
+    }
+
+    /// Adds to `load` some terms of which at most one is not 0, as one term where they are order-encoded.
+    fn add_greatest(&mut self, load: &mut Sum, members: Sum) {
+        let as_unary = |(weight, number): &(Int, Rc<Number>)| match &**number {
+            Number::Unary(unary) if *weight > 0 && unary.min() == 0 => Some(unary.affine(*weight, 0)),
+            _ => None,
+        };
+        let unaries = members.terms.iter().map(as_unary).collect::<Option<Vec<Unary>>>();
+        let Some(unaries) = unaries.filter(|unaries| unaries.len() > 1 && members.offset == 0) else {
+            load.offset += members.offset;
+            return load.terms.extend(members.terms);
+        };
+        let values: Vec<Int> =
+            Domain::from_values(unaries.iter().flat_map(Unary::values).copied()).values().collect();
+        let reaches = |&value: &Int| !self.and(unaries.iter().map(|unary| !unary.at_least(value)).collect());
+        let literals: Vec<Lit> = values[1..].iter().map(reaches).collect();
+        load.push(1, Rc::new(Number::Unary(Unary::new(values, literals))));
     }
 
     /// Requires that the tasks running when task `index` starts fit, if it runs at all.

@@ -1,15 +1,43 @@
 //! Quotients and remainders, rounded toward zero.
 //!
-//! Narrow operands are tabulated. Otherwise `|n| == q * |d| + r` with `r < |d|` defines both results, at
+//! A constant divisor makes the quotient a matter of two inequalities. Narrow operands are tabulated. Otherwise
+//! `|n| == q * |d| + r` with `r < |d|` defines both results, at
 //! the cost and strength of that product, and the signs are settled apart.
 
 use super::product::can_tabulate;
-use super::{Encoded, Encoder};
+use super::{Encoded, Encoder, Settings};
 use crate::cnf::{Halt, Sink};
 use crate::model::{Domain, Expr, Function, Operator};
+use crate::support::arithmetic::Int;
+
+/// A numerator of up to this many values is tabulated whatever the divisor, which also propagates its holes.
+const FEW_NUMERATORS: Int = 64;
+
+/// For the quotient of a natural number by a constant, the remainder as a sum, and the values that it may take.
+pub(super) fn as_scaling(
+    function: &Function,
+    domains: &[Domain],
+    settings: &Settings,
+) -> Option<(Expr, Domain)> {
+    let (Operator::Quotient, [numerator, divisor]) = (function.operator, &function.arguments[..]) else {
+        return None;
+    };
+    let divisor = divisor.as_constant().filter(|&divisor| divisor > 0)?;
+    let (min, max) = function.target.bounds(domains);
+    let is_suited = numerator.min(domains) >= 0
+        && numerator.value_count(domains) > settings.threshold(FEW_NUMERATORS)
+        && divisor.saturating_mul(max.max(-min).max(function.target.offset.abs())) < 1 << 63;
+    is_suited.then(|| (numerator - &(&function.target * divisor), Domain::range(0, divisor - 1)))
+}
 
 impl Encoder {
-    pub(super) fn division(&mut self, Function { operator, target, arguments }: &Function) -> Encoded {
+    pub(super) fn division(
+        &mut self,
+        function @ Function { operator, target, arguments }: &Function,
+    ) -> Encoded {
+        if let Some((remainder, allowed)) = as_scaling(function, &self.domains, &self.settings) {
+            return self.require(&remainder, &allowed);
+        }
         let operands = [self.view(&arguments[0])?, self.view(&arguments[1])?];
         if can_tabulate(&operands, &self.domains, &self.settings) {
             return self.tabulate(*operator, target, &operands);

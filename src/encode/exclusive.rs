@@ -45,6 +45,18 @@ impl Groups {
         }
     }
 
+    /// Whether the two are known never to hold together.
+    pub fn excludes(&self, first: Literal, second: Literal) -> bool {
+        let groups = |literal: Literal| {
+            let memberships = self.memberships.get(&literal.var).into_iter().flatten();
+            memberships
+                .filter(move |membership| membership.1 == literal.positive)
+                .map(|membership| membership.0)
+        };
+        first == !second
+            || first != second && groups(first).any(|group| groups(second).any(|other| other == group))
+    }
+
     pub fn insert(&mut self, members: Vec<Literal>, is_complete: bool) {
         let distinct: FxHashSet<Var> = members.iter().map(|member| member.var).collect();
         if members.len() < 2 || distinct.len() < members.len() {

@@ -7,6 +7,7 @@ use std::rc::Rc;
 
 use itertools::iproduct;
 
+use super::coordinates::Grid;
 use super::layout::Layout;
 use super::{Encoded, Encoder};
 use crate::cardinality::{Number, Sum, Unary};
@@ -38,7 +39,13 @@ impl Encoder {
                     return Ok(name);
                 }
             }
-            _ => {}
+            _ => {
+                if let Some(grid) = Grid::new(&expr, allowed, &self.domains)
+                    && expr.vars().all(|var| self.layout(var).is_valued())
+                {
+                    return self.grid(&grid);
+                }
+            }
         }
         self.sum(&expr)?.require_within(&mut self.sink, allowed.ranges(), self.settings.sums)
     }

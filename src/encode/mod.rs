@@ -8,6 +8,8 @@ mod automaton;
 mod boolean;
 mod circuit;
 pub(crate) mod compile;
+mod coordinates;
+mod counters;
 mod cumulative;
 mod deferred;
 mod division;
@@ -27,7 +29,10 @@ mod readout;
 mod reification;
 mod reservoir;
 mod settings;
+mod succession;
 mod table;
+
+use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
@@ -62,6 +67,8 @@ pub(crate) struct Encoder {
     /// For an expression, a literal that implies that it is at most 0.
     inequalities: FxHashMap<Expr, Lit>,
     exclusive: exclusive::Groups,
+    successors: succession::Successors,
+    counters: FxHashMap<Expr, Rc<counters::Counter>>,
     /// The formula is only a small part of the model, until candidates violate more.
     pub defers_pairs: bool,
     deferred: Vec<Constraint>,
@@ -87,6 +94,8 @@ impl Encoder {
             conjunctions: FxHashMap::default(),
             inequalities: FxHashMap::default(),
             exclusive: exclusive::Groups::default(),
+            successors: succession::Successors::default(),
+            counters: FxHashMap::default(),
             defers_pairs: false,
             deferred: Vec::new(),
         }
@@ -95,6 +104,11 @@ impl Encoder {
     /// The domains of all variables so far, the encoder's own included. New variables are numbered after them.
     pub fn domains(&self) -> &[Domain] {
         &self.domains
+    }
+
+    /// Whether it prefers the smaller encodings.
+    pub fn is_frugal(&self) -> bool {
+        self.settings.frugal
     }
 
     /// Takes on the variables that `domains` has beyond the known ones, and studies the constraints to come.
@@ -112,6 +126,8 @@ impl Encoder {
         self.origins.extend(plan.origins.iter().copied());
         self.defers_pairs = self.settings.defer && plan.pairs > self.settings.threshold(15_000);
         self.exclusive.collect(constraints);
+        self.successors.collect(constraints, &self.domains);
+        self.plan_counters(constraints);
         let absorbed = self.adopt_reified_literals(constraints, known)?;
         for &var in &plan.leading {
             self.sink.reserve(0)?;
@@ -177,7 +193,7 @@ impl Encoder {
             {
                 Ok("deferred")
             }
-            Kind::Linear(expr, domain) => self.require(expr, domain),
+            Kind::Linear(expr, domain) => self.linear(expr, domain),
             Kind::AllDifferent(exprs) => self.all_different(exprs),
             Kind::Element(element) => self.element(element),
             Kind::Table(table) => self.table(table),

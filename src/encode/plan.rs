@@ -4,6 +4,7 @@
 //! A group is order-encoded while that is cheap, and is otherwise split into the fewest digits that
 //! keep its rows short. A narrow variable that is only ever compared for equality is one-hot.
 
+use super::coordinates::Grid;
 use super::cumulative::prefers_time_points;
 use super::layout::{Layout, WIDEST_FORCED_ORDER, forced};
 use super::settings::{IntegerEncoding, Settings};
@@ -14,6 +15,9 @@ use crate::support::partition::Partition;
 const NARROW: Int = 24;
 /// A group stays in the order encoding while its rows average this many clauses.
 const SHORT_ROW: Int = 64;
+/// The most values of a one-hot variable: one that is only compared for equality, and the index of a grid.
+const WIDEST_VALUED: Int = 1024;
+const WIDEST_INDEX: Int = 1 << 16;
 const SUMMED_RADIX: Int = 4;
 /// Variables that are copies of each other count from one place, if that widens none by more than this factor.
 const MOST_PADDING: Int = 16;
@@ -40,6 +44,7 @@ struct Usage {
     /// Of those, the equalities with one other variable.
     copies: Int,
     valued: bool,
+    is_index: bool,
     /// Added to another wide number, where digits cost the square of the radix.
     summed: bool,
     multiplied: bool,
@@ -72,7 +77,15 @@ impl Plan {
             groups: Partition::new(domains.len()),
             pairs: 0,
         };
-        constraints.iter().for_each(|constraint| survey.constraint(&constraint.kind));
+        // How an all-different is written, and then a sum, depends on what else speaks of its variables.
+        let stage = |kind: &Kind| {
+            usize::from(matches!(kind, Kind::AllDifferent(_)))
+                + 2 * usize::from(matches!(kind, Kind::Linear(..)))
+        };
+        for current in 0..3 {
+            let kinds = constraints.iter().map(|constraint| &constraint.kind);
+            kinds.filter(|kind| stage(kind) == current).for_each(|kind| survey.constraint(kind));
+        }
         if let Some(objective) = objective {
             survey.sum(objective);
         }
@@ -157,6 +170,10 @@ impl Survey<'_> {
                 let all = || function.arguments.iter().chain([&function.target]);
                 if function.operator == Operator::Max {
                     self.meet(all(), 2);
+                } else if let Some((remainder, _)) =
+                    super::division::as_scaling(function, self.domains, self.settings)
+                {
+                    self.sum(&remainder);
                 } else if super::product::can_tabulate(&function.arguments, self.domains, self.settings) {
                     self.valued(&function.arguments);
                     self.meet([&function.target], 1);
@@ -171,8 +188,12 @@ impl Survey<'_> {
                 }
             }
             Kind::AllDifferent(exprs) => {
+                let is_valued = |var: Var| {
+                    self.usage[var.index()].valued && self.size(var) <= self.settings.threshold(WIDEST_VALUED)
+                };
+                let has_values = exprs.iter().all(|expr| expr.terms.len() <= 1 && expr.vars().all(is_valued));
                 self.valued(exprs);
-                if !super::all_different::prefers_values(exprs, self.domains, self.settings) {
+                if !has_values && !super::all_different::prefers_values(exprs, self.domains, self.settings) {
                     self.meet(exprs, exprs.len() as Int);
                 }
             }
@@ -228,6 +249,16 @@ impl Survey<'_> {
     }
 
     fn linear(&mut self, expr: &Expr, domain: &Domain) {
+        if let Some(Grid { index, .. }) = Grid::new(expr, domain, self.domains)
+            && self.usage[index.index()].valued
+            && expr.vars().all(|var| {
+                self.size(var)
+                    <= if var == index { WIDEST_INDEX } else { self.settings.threshold(WIDEST_VALUED) }
+            })
+        {
+            self.usage[index.index()].is_index = true;
+            return expr.vars().for_each(|var| self.usage[var.index()].valued = true);
+        }
         let (min, max) = expr.bounds(self.domains);
         let is_disequality =
             expr.terms.len() <= 2 && Domain::range(min, max).without(domain).fixed().is_some();
@@ -296,7 +327,8 @@ impl Survey<'_> {
             }
             if usage.rows == 0
                 && !usage.timetabled
-                && size <= settings.threshold(if usage.valued { 1024 } else { 32 })
+                && (usage.is_index
+                    || size <= settings.threshold(if usage.valued { WIDEST_VALUED } else { 32 }))
             {
                 return Layout::OneHot;
             }
@@ -305,7 +337,7 @@ impl Survey<'_> {
             };
             let per_row = group.order_clauses / group.rows;
             let stays_in_order = usage.timetabled && size <= WIDEST_FORCED_ORDER
-                || usage.valued && size <= settings.threshold(1024)
+                || usage.valued && size <= settings.threshold(WIDEST_VALUED)
                 || size <= settings.threshold(1024) && 4 * size < domain.max() - domain.min()
                 || per_row <= settings.threshold(SHORT_ROW) && size <= settings.threshold(2048);
             match () {
