@@ -79,6 +79,6 @@ pub use cardinality::{AtMostOneEncoding, SumEncoding};
 pub use encode::IntegerEncoding;
 pub use limits::{CancelHandle, Interrupt, Limit};
 pub use model::{CheckError, InvalidModel, Violation, check, check_response, validate};
-pub use options::{Options, ParameterError, Parameters, Search};
+pub use options::{Options, ParameterError, Parameters, Search, Tactic};
 pub use progress::{Phase, Progress, SolveStatistics};
 pub use solver::{IncrementalSolver, Solver, solve};

@@ -12,7 +12,8 @@ use super::{
 type Settings = &'static [(&'static str, i32)];
 
 /// Lucky phases ignore preferred literals, and cost several passes over the formula at every call.
-const ALWAYS: Settings = &[("lucky", 0)];
+/// A call takes up the trail of the last, so that a short turn does not start from nothing.
+const ALWAYS: Settings = &[("lucky", 0), ("ilb", 2)];
 
 /// Stable mode alone.
 const STABLE: Settings = &[("stabilizeonly", 1), ("chrono", 0), ("walk", 0), ("bumpreason", 0)];

@@ -9,7 +9,7 @@ mod selection;
 mod tests;
 mod walk;
 
-pub(crate) use self::construct::construct;
+pub(crate) use self::construct::{Style, construct};
 pub(crate) use self::roles::Roles;
 pub(crate) use self::selection::Selection;
 pub(crate) use self::walk::Walk;

@@ -19,6 +19,7 @@ use crate::support::arithmetic::Int;
 const MOST_INPUTS: usize = 400;
 /// A long equality is tried as the definition of no more of its variables than this.
 const MOST_UNKNOWNS: usize = 4;
+const STEPS_PER_OCCURRENCE: u64 = 8;
 
 #[derive(Clone, Debug)]
 pub(super) struct Rule {
@@ -77,6 +78,11 @@ impl Roles {
             }
         }
         roles
+    }
+
+    /// What finding them has cost.
+    pub fn steps(&self) -> u64 {
+        STEPS_PER_OCCURRENCE * self.occurrences.total() as u64
     }
 
     pub(super) fn rule(&self, var: Var) -> Option<&Rule> {

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::assignment::Assignment;
-use super::{Roles, Selection, Walk, construct};
+use super::{Roles, Selection, Style, Walk, construct};
 use crate::limits::Interrupt;
 use crate::model::Domain;
 use crate::model::samples::sample;
@@ -60,12 +60,12 @@ fn a_walk_finds_only_solutions_and_nearly_always_the_best() {
 
 #[test]
 fn constructions_stay_within_the_domains_and_often_succeed() {
-    for is_serial in [false, true] {
+    for style in Style::ALL {
         let mut solved = 0;
         for seed in 0..200 {
             let sample = sample(seed);
             let (values, _) =
-                construct(&sample.model, 0.2, is_serial, Rng::with_seed(seed), &Interrupt::default());
+                construct(&sample.model, 0.2, style, Rng::with_seed(seed), &Interrupt::default());
             assert!(
                 values
                     .iter()

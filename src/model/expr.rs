@@ -127,6 +127,13 @@ impl Expr {
         });
     }
 
+    /// The whole factor that turns the terms of `other` into these, if there is one.
+    pub fn multiple_of(&self, other: &Self) -> Option<Int> {
+        let factor = self.terms.first()?.1 / other.terms.first()?.1;
+        let scaled = other.terms.iter().map(|&(var, coefficient)| (var, coefficient.saturating_mul(factor)));
+        scaled.eq(self.terms.iter().copied()).then_some(factor)
+    }
+
     /// What `var` equals where this expression is 0, if its coefficient is 1 or -1.
     pub fn isolate(&self, var: Var) -> Option<Self> {
         let sign = Some(self.coefficient(var)).filter(|coefficient| coefficient.abs() == 1)?;

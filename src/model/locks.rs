@@ -31,7 +31,7 @@ pub(crate) fn for_each_lock(constraint: &Constraint, mut visit: impl FnMut(Var, 
                 }
             }
         }
-        _ => constraint.visit(|part| {
+        _ => constraint.visit_body(|part| {
             let mut lock_both = |var| {
                 [Direction::Down, Direction::Up].into_iter().for_each(|direction| visit(var, direction))
             };

@@ -41,7 +41,7 @@ pub(crate) use patterns::{
 pub(crate) use place::kind_name;
 pub(crate) use problem::{Preference, Problem};
 pub(crate) use scale::ObjectiveScale;
-pub(crate) use visit::Part;
+pub(crate) use visit::{Part, for_each_use};
 
 pub(crate) use crate::support::arithmetic::{Int, gcd};
 

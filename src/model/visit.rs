@@ -123,6 +123,16 @@ impl Constraint {
         walk!(constraint, visit)
     }
 
+    /// The same without the enforcement.
+    pub fn visit_body<'a>(&'a self, mut visit: impl FnMut(Part<&'a Expr, &'a Literal>)) {
+        let mut positions = 0..;
+        self.visit(|part| {
+            if positions.next() >= Some(self.enforcement.len()) {
+                visit(part);
+            }
+        });
+    }
+
     pub fn visit_mut(&mut self, mut visit: impl FnMut(Part<&mut Expr, &mut Literal>)) {
         let constraint = self;
         walk!(constraint, visit, mut)
@@ -134,5 +144,28 @@ impl Constraint {
             Part::Expr(expr) => expr.vars().for_each(&mut visit),
             Part::Literal(literal) => visit(literal.var),
         });
+    }
+}
+
+/// Visits each variable of the constraint's expressions, with literals without which that occurrence does not matter.
+pub(crate) fn for_each_use<'a>(constraint: &'a Constraint, mut visit: impl FnMut(Var, &'a [Literal])) {
+    let intervals = constraint.kind.intervals();
+    for interval in &intervals {
+        let exprs = [&interval.start, &interval.size, &interval.end];
+        exprs.into_iter().flat_map(Expr::vars).for_each(|var| visit(var, &interval.presence));
+    }
+    match &constraint.kind {
+        Kind::Cumulative(cumulative) => {
+            let amounts = cumulative.tasks.iter().map(|task| &task.demand).chain([&cumulative.capacity]);
+            amounts.flat_map(Expr::vars).for_each(|var| visit(var, &[]));
+        }
+        Kind::Linear(expr, _) => expr.vars().for_each(|var| visit(var, &constraint.enforcement)),
+        // The other encoders rely on domains even when unenforced, as for a divisor that cannot be 0.
+        _ if intervals.is_empty() => constraint.visit(|part| {
+            if let Part::Expr(expr) = part {
+                expr.vars().for_each(|var| visit(var, &[]));
+            }
+        }),
+        _ => {}
     }
 }

@@ -7,9 +7,6 @@ use crate::local::Roles;
 use crate::model::Domain;
 use crate::presolve::Reduced;
 
-/// What finding the roles costs, for each occurrence of a variable.
-const STEPS_PER_OCCURRENCE: u64 = 8;
-
 pub(crate) struct Plain {
     pub reduced: Reduced,
     roles: OnceLock<Roles>,
@@ -24,12 +21,12 @@ impl Plain {
     pub fn roles(&self, worker: &mut Worker) -> &Roles {
         self.roles.get_or_init(|| {
             let roles = Roles::new(&self.reduced.model);
-            worker.charge_steps(STEPS_PER_OCCURRENCE * roles.occurrences.total() as u64);
+            worker.charge_steps(roles.steps());
             roles
         })
     }
 
-    /// The user's values, but for eliminated and added variables, which take any that their domains allow.
+    /// The user's values, and those that follow for added variables, each moved to the nearest that its domain allows.
     pub fn nearest(&self, values: &[i64]) -> Vec<i64> {
         let nearest =
             |(domain, &value): (&Domain, &i64)| domain.ceiling(value.into()).unwrap_or(domain.max()) as i64;
@@ -37,7 +34,7 @@ impl Plain {
             .model
             .domains
             .iter()
-            .zip(values.iter().chain(std::iter::repeat(&0)))
+            .zip(self.reduced.recovery.extended(values).iter().chain(std::iter::repeat(&0)))
             .map(nearest)
             .collect()
     }

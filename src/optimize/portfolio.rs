@@ -4,7 +4,7 @@ use std::num::NonZero;
 use std::sync::Arc;
 use std::thread;
 
-use super::improve::{Boxes, Guesses, Neighbourhoods, Walking, compact};
+use super::improve::{self, Walking, compact};
 use super::minimise::{Method, Recipe};
 use super::prepare::Models;
 use super::prove::{Exact, Probe, Relaxed};
@@ -13,30 +13,16 @@ use crate::backend::{Profile, Varisat};
 use crate::encode::{IntegerEncoding, Plan};
 use crate::model::{Function, Kind, Model, Operator};
 use crate::options::Search;
+use crate::options::Tactic::{
+    self, Bisection, Boxes, Cores, Descent, Guesses, Hedge, LocalSearch, Neighbourhoods, Ordered, Probing,
+    Relaxation,
+};
 
 const MOST_WORKERS: usize = 256;
 
-/// A tactic, with the choices that set it apart.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Part {
-    Descent,
-    /// The same under the profile that does not seem to suit the model.
-    Hedge,
-    /// The same in a fixed order, for models that are computed from a few numbers.
-    Ordered,
-    Bisection,
-    Cores,
-    Relaxation,
-    Probing,
-    Neighbourhoods,
-    Walking,
-    Guesses,
-    Boxes,
-}
-
-/// A part's share for a lone worker, and for the first two of several, of which one proves and the other improves.
+/// A tactic's share for a lone worker, and for the first two of several, of which one proves and the other improves.
 struct Row {
-    part: Part,
+    tactic: Tactic,
     alone: Option<Share>,
     prover: Option<Share>,
     improver: Option<Share>,
@@ -60,8 +46,8 @@ const FULLY_ORDERED: Option<Share> = fading(2.0, 2.0, 1);
 const CORES: Option<Share> = fading(1.0, 0.1, 4);
 /// The relaxation judges its own worth, and takes a multiple of this.
 const RELAXATION: Option<Share> = fading(0.8, 0.8, 1);
-/// A probe that is not refuted at once is as hard as the whole model.
-const PROBING: Option<Share> = fading(0.15, 0.01, 2);
+/// A probe that is not refuted at once is as hard as the whole model, and takes more only where it may hold the optimum.
+const PROBING: Option<Share> = fading(0.1, 0.015, 2);
 /// Tries are short and mostly in vain, so many pass before that means anything.
 const NEIGHBOURHOODS: Option<Share> =
     Some(Share { fresh: 1.3, stale: 0.12, hopeful: 0.8, grace: 12, delay: 0 });
@@ -70,7 +56,7 @@ const FULL_NEIGHBOURHOODS: Option<Share> =
 /// While the other worker starts up, a first few tries shrink the prover's formula.
 const BRIEF_NEIGHBOURHOODS: Option<Share> = fading(0.3, 0.002, 5);
 /// Local search either pays at once or hardly at all.
-const WALKING: Option<Share> = Some(Share { fresh: 0.4, stale: 0.03, hopeful: 0.12, grace: 1, delay: 0 });
+const WALKING: Option<Share> = Some(Share { fresh: 0.25, stale: 0.02, hopeful: 0.1, grace: 1, delay: 0 });
 const LONGER_WALKING: Option<Share> = fading(0.6, 0.15, 3);
 const GUESSES: Option<Share> = fading(0.05, 0.001, 6);
 /// Boxes retire with the first solution.
@@ -82,21 +68,21 @@ const ASIDE: Share = Share { fresh: 0.1, stale: 0.1, hopeful: 0.1, ..WHOLE };
 /// In the order of their first turns.
 #[rustfmt::skip]
 const GENERALISTS: [Row; 10] = [
-    Row { part: Part::Descent,        alone: DESCENT,        prover: DESCENT,              improver: None },
-    Row { part: Part::Walking,        alone: WALKING,        prover: None,                 improver: LONGER_WALKING },
-    Row { part: Part::Relaxation,     alone: RELAXATION,     prover: None,                 improver: RELAXATION },
-    Row { part: Part::Boxes,          alone: BOXES,          prover: None,                 improver: BOXES },
-    Row { part: Part::Probing,        alone: PROBING,        prover: None,                 improver: PROBING },
-    Row { part: Part::Guesses,        alone: GUESSES,        prover: None,                 improver: GUESSES },
-    Row { part: Part::Neighbourhoods, alone: NEIGHBOURHOODS, prover: BRIEF_NEIGHBOURHOODS, improver: FULL_NEIGHBOURHOODS },
-    Row { part: Part::Cores,          alone: CORES,          prover: CORES,                improver: None },
-    Row { part: Part::Ordered,        alone: ORDERED,        prover: None,                 improver: FULLY_ORDERED },
-    Row { part: Part::Hedge,          alone: LATE_HEDGE,     prover: None,                 improver: LIGHT_HEDGE },
+    Row { tactic: Descent,        alone: DESCENT,        prover: DESCENT,              improver: None },
+    Row { tactic: LocalSearch,    alone: WALKING,        prover: None,                 improver: LONGER_WALKING },
+    Row { tactic: Relaxation,     alone: RELAXATION,     prover: RELAXATION,           improver: None },
+    Row { tactic: Boxes,          alone: BOXES,          prover: None,                 improver: BOXES },
+    Row { tactic: Probing,        alone: PROBING,        prover: None,                 improver: PROBING },
+    Row { tactic: Guesses,        alone: GUESSES,        prover: None,                 improver: GUESSES },
+    Row { tactic: Neighbourhoods, alone: NEIGHBOURHOODS, prover: BRIEF_NEIGHBOURHOODS, improver: FULL_NEIGHBOURHOODS },
+    Row { tactic: Cores,          alone: CORES,          prover: None,                 improver: CORES },
+    Row { tactic: Ordered,        alone: ORDERED,        prover: None,                 improver: FULLY_ORDERED },
+    Row { tactic: Hedge,          alone: LATE_HEDGE,     prover: None,                 improver: LIGHT_HEDGE },
 ];
 
-/// A further worker has one part. Where that does not apply it descends, so no two have the same formula and backend.
+/// A further worker has one tactic. Where that does not apply it descends, so no two have the same formula and backend.
 struct Specialist {
-    part: Part,
+    tactic: Tactic,
     profile: Profile,
     integers: IntegerEncoding,
     is_lean: bool,
@@ -107,22 +93,22 @@ struct Specialist {
 #[rustfmt::skip]
 const SPECIALISTS: [Specialist; 14] = {
     use IntegerEncoding::{Auto, Log, Order};
-    use Profile::{General, Hard, Lean, Ordered};
+    use Profile::{General, Hard, Lean};
     [
-        Specialist { part: Part::Neighbourhoods, profile: Lean,    integers: Auto,  is_lean: true,  uses_varisat: false },
-        Specialist { part: Part::Cores,          profile: Hard,    integers: Auto,  is_lean: true,  uses_varisat: false },
-        Specialist { part: Part::Relaxation,     profile: General, integers: Log,   is_lean: false, uses_varisat: false },
-        Specialist { part: Part::Descent,        profile: General, integers: Order, is_lean: false, uses_varisat: false },
-        Specialist { part: Part::Walking,        profile: General, integers: Auto,  is_lean: false, uses_varisat: true },
-        Specialist { part: Part::Probing,        profile: Hard,    integers: Log,   is_lean: false, uses_varisat: false },
-        Specialist { part: Part::Neighbourhoods, profile: Lean,    integers: Order, is_lean: false, uses_varisat: false },
-        Specialist { part: Part::Bisection,      profile: Hard,    integers: Order, is_lean: false, uses_varisat: false },
-        Specialist { part: Part::Cores,          profile: General, integers: Auto,  is_lean: true,  uses_varisat: true },
-        Specialist { part: Part::Descent,        profile: General, integers: Auto,  is_lean: true,  uses_varisat: false },
-        Specialist { part: Part::Neighbourhoods, profile: Lean,    integers: Log,   is_lean: false, uses_varisat: false },
-        Specialist { part: Part::Descent,        profile: Ordered, integers: Order, is_lean: false, uses_varisat: false },
-        Specialist { part: Part::Bisection,      profile: General, integers: Log,   is_lean: false, uses_varisat: true },
-        Specialist { part: Part::Descent,        profile: General, integers: Order, is_lean: false, uses_varisat: true },
+        Specialist { tactic: Neighbourhoods, profile: Lean,    integers: Auto,  is_lean: true,  uses_varisat: false },
+        Specialist { tactic: Cores,          profile: Hard,    integers: Auto,  is_lean: true,  uses_varisat: false },
+        Specialist { tactic: Relaxation,     profile: General, integers: Log,   is_lean: false, uses_varisat: false },
+        Specialist { tactic: Descent,        profile: General, integers: Order, is_lean: false, uses_varisat: false },
+        Specialist { tactic: LocalSearch,    profile: General, integers: Auto,  is_lean: false, uses_varisat: true },
+        Specialist { tactic: Probing,        profile: Hard,    integers: Log,   is_lean: false, uses_varisat: false },
+        Specialist { tactic: Neighbourhoods, profile: Lean,    integers: Order, is_lean: false, uses_varisat: false },
+        Specialist { tactic: Bisection,      profile: Hard,    integers: Order, is_lean: false, uses_varisat: false },
+        Specialist { tactic: Cores,          profile: General, integers: Auto,  is_lean: true,  uses_varisat: true },
+        Specialist { tactic: Descent,        profile: General, integers: Auto,  is_lean: true,  uses_varisat: false },
+        Specialist { tactic: Neighbourhoods, profile: Lean,    integers: Log,   is_lean: false, uses_varisat: false },
+        Specialist { tactic: Descent,        profile: Profile::Ordered, integers: Order, is_lean: false, uses_varisat: false },
+        Specialist { tactic: Bisection,      profile: General, integers: Log,   is_lean: false, uses_varisat: true },
+        Specialist { tactic: Descent,        profile: General, integers: Order, is_lean: false, uses_varisat: true },
     ]
 };
 
@@ -164,8 +150,13 @@ fn line_up<'a>(worker: &mut Worker, models: &'a Models, index: usize, count: usi
             worker.settings.integers = specialist.integers;
         }
     }
-    let casting =
-        Casting { models, recipe, has_profiles: worker.backend.has_profiles(), is_alone: count == 1 };
+    let casting = Casting {
+        models,
+        recipe,
+        has_profiles: worker.backend.has_profiles(),
+        is_alone: count == 1,
+        without: &options.without,
+    };
     let forced = match options.search {
         Search::Linear => Some(Method::Linear),
         Search::Binary => Some(Method::Binary),
@@ -180,31 +171,32 @@ fn line_up<'a>(worker: &mut Worker, models: &'a Models, index: usize, count: usi
         return vec![Player::new(Exact::new(models.strengthened(), method, recipe), WHOLE)];
     }
     if let Some(specialist) = specialist {
-        // Parts that wait for a solution, or retire, leave the time to descent.
-        let own = casting.player(specialist.part, WHOLE).filter(|_| specialist.part != Part::Descent);
+        // Tactics that wait for a solution, or retire, leave the time to descent.
+        let own = casting.player(specialist.tactic, WHOLE).filter(|_| specialist.tactic != Descent);
         let descent = if own.is_some() { ASIDE } else { WHOLE };
-        return own.into_iter().chain(casting.player(Part::Descent, descent)).collect();
+        return own.into_iter().chain(casting.player(Descent, descent)).collect();
     }
     let player = |row: &Row| {
         let share = if count == 1 { row.alone } else { [row.prover, row.improver][index] }?;
         casting.player(
-            row.part,
+            row.tactic,
             DESCENT_BESIDE_CORES
-                .filter(|_| row.part == Part::Descent && casting.terms() > 1)
+                .filter(|_| row.tactic == Descent && count == 1 && casting.terms() > 1)
                 .unwrap_or(share),
         )
     };
     GENERALISTS.iter().filter_map(player).collect()
 }
 
-struct Casting<'a> {
+struct Casting<'a, 'o> {
     models: &'a Models,
     recipe: Recipe,
     has_profiles: bool,
     is_alone: bool,
+    without: &'o [Tactic],
 }
 
-impl<'a> Casting<'a> {
+impl<'a> Casting<'a, '_> {
     fn model(&self) -> &Model {
         &self.models.strengthened().model
     }
@@ -219,8 +211,8 @@ impl<'a> Casting<'a> {
         Recipe { profile: Some(profile), is_quiet: true, ..self.recipe }
     }
 
-    /// The player of a part, unless the model has no use for it.
-    fn player(&self, part: Part, share: Share) -> Option<Player<'a>> {
+    /// The player of a tactic, unless the model has no use for it or the user has ruled it out.
+    fn player(&self, tactic: Tactic, share: Share) -> Option<Player<'a>> {
         let (plain, whole, terms) = (&self.models.plain, self.models.strengthened(), self.terms());
         let exact = |method, recipe| {
             Player::new(
@@ -231,25 +223,27 @@ impl<'a> Casting<'a> {
         };
         let is_hedged = || {
             self.has_profiles
-                && terms <= 1
                 && !Plan::is_scheduling(&self.model().constraints)
                 && !is_arithmetic(self.model())
         };
-        Some(match part {
-            Part::Descent => exact(Method::Linear, self.recipe),
-            Part::Hedge if !self.is_alone || is_hedged() => exact(Method::Linear, self.other_recipe()),
-            Part::Ordered if self.has_profiles && is_arithmetic(self.model()) => exact(
+        Some(match tactic {
+            _ if self.without.contains(&tactic) => return None,
+            Descent => exact(Method::Linear, self.recipe),
+            Hedge if terms <= 1 && (!self.is_alone || is_hedged()) => {
+                exact(Method::Linear, self.other_recipe())
+            }
+            Ordered if self.has_profiles && is_arithmetic(self.model()) => exact(
                 Method::Linear,
                 Recipe { profile: Some(Profile::Ordered), is_quiet: true, ..self.recipe },
             ),
-            Part::Bisection if terms > 0 => exact(Method::Binary, self.recipe),
-            Part::Cores if terms > 1 => exact(Method::Cores, Recipe { counts_gap: true, ..self.recipe }),
-            Part::Relaxation => Player::new(Relaxed::new(whole), share),
-            Part::Probing if terms > 0 => Player::new(Probe::new(whole), share),
-            Part::Neighbourhoods if terms > 0 => Player::new(Neighbourhoods::new(plain), share),
-            Part::Walking => Player::new(Walking::new(plain), share),
-            Part::Guesses if terms > 0 => Player::new(Guesses(&plain.reduced), share),
-            Part::Boxes => Player::new(Boxes::new(plain), share),
+            Bisection if terms > 0 => exact(Method::Binary, self.recipe),
+            Cores if terms > 1 => exact(Method::Cores, Recipe { counts_gap: true, ..self.recipe }),
+            Relaxation => Player::new(Relaxed::new(whole), share),
+            Probing if terms > 0 => Player::new(Probe::new(whole), share),
+            Neighbourhoods if terms > 0 => Player::new(improve::Neighbourhoods::new(plain), share),
+            LocalSearch => Player::new(Walking::new(plain), share),
+            Guesses if terms > 0 => Player::new(improve::Guesses(&plain.reduced), share),
+            Boxes => Player::new(improve::Boxes::new(plain), share),
             _ => return None,
         })
     }

@@ -50,6 +50,13 @@ pub(super) fn prepare(worker: &mut Worker) -> Result<Option<Models>, Abort> {
     worker.survive(|worker| hint::complete(worker, &plain))?;
     worker.survive(|worker| guess::first(worker, &plain))?;
     worker.poll()?;
+    if let Some(best) =
+        board.best().filter(|_| brief.keep() == Keep::Best && presolve::has_vast_options(&plain.model))
+    {
+        let mut bounded = plain.clone();
+        bounded.model.bound_objective(best.objective);
+        plain = worker.digest(bounded, Keep::Best)?.unwrap_or(plain);
+    }
     let mut strengthened = plain.model.objective.is_some().then(|| plain.clone());
     if options.presolve {
         strengthen(worker, &mut strengthened.as_mut().unwrap_or(&mut plain).model)?;
@@ -83,6 +90,8 @@ fn strengthen(worker: &mut Worker, model: &mut Model) -> Result<(), Abort> {
     }
     worker.poll()?;
     presolve::add_implied(model);
+    let steps = presolve::add_cost_exclusions(model, &worker.interrupt);
+    worker.charge_steps(steps);
     worker.poll()?;
     ceiling::bound_by_propagation(worker, model);
     worker.poll()

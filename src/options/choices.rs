@@ -24,6 +24,34 @@ pub enum Search {
     Core,
 }
 
+/// One of the ways to find solutions or bounds that [`Search::Auto`] interleaves.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+#[non_exhaustive]
+pub enum Tactic {
+    /// Ask for a better solution until there is none.
+    Descent,
+    /// The same under the backend's profile that does not seem to suit the model.
+    Hedge,
+    /// The same in a fixed order, for models that are computed from a few numbers.
+    Ordered,
+    /// Bisect between the bound and the best solution.
+    Bisection,
+    /// Raise the bound with unsatisfiable cores.
+    Cores,
+    /// Bounds, cuts and lemmas from the linear relaxation.
+    Relaxation,
+    /// Search the small model in which the objective is near its bound.
+    Probing,
+    /// Hold most of a solution, and search the rest.
+    Neighbourhoods,
+    /// Change a few decisions at a time, with no formula.
+    LocalSearch,
+    /// Repeat the greedy guess with noise.
+    Guesses,
+    /// Look for a first solution under guessed bounds.
+    Boxes,
+}
+
 /// Declares each option's type, default, setter and documentation in one place.
 macro_rules! options {
     ($($(#[$doc:meta])* $name:ident: $type:ty = $default:expr,)*) => {
@@ -86,6 +114,8 @@ impl Options {
 options! {
     /// How the objective is optimised.
     search: Search = Search::Auto,
+    /// Tactics that take no turns, to see what each is worth. Without descent, a solve may end unproved.
+    without: Vec<Tactic> = Vec::new(),
     /// How integers become literals.
     encoding: IntegerEncoding = IntegerEncoding::Auto,
     /// How linear constraints become clauses.

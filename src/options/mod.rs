@@ -3,5 +3,5 @@
 mod choices;
 mod parameters;
 
-pub use self::choices::{Options, Search};
+pub use self::choices::{Options, Search, Tactic};
 pub use self::parameters::{ParameterError, Parameters};

@@ -4,8 +4,11 @@ use rustc_hash::FxHashMap;
 
 use super::recovery::Definition;
 use super::{Presolver, Stop};
-use crate::model::{Condition, Constraint, Domain, Expr, Kind, Literal, Part, Var};
+use crate::model::{Condition, Constraint, Domain, Expr, Kind, Literal, Var, for_each_use};
 use crate::support::arithmetic::Int;
+
+/// A product of two numbers up to this size does not overflow.
+const SMALL: Int = 1 << 31;
 
 /// Views that have not yet been substituted everywhere.
 #[derive(Default)]
@@ -74,13 +77,29 @@ impl Presolver<'_> {
         Ok(false)
     }
 
+    /// Makes each variable of two values a view of a Boolean, which clauses and choices can then speak of.
+    pub(super) fn alias_switches(&mut self) -> Result<(), Stop> {
+        for var in (0..self.domains().len()).map(Var::from_index) {
+            let domain = &self.domains()[var.index()];
+            let (min, max) = (domain.min(), domain.max());
+            if domain.size() == 2 && !domain.is_boolean() && max.max(-min) <= SMALL {
+                let is_high =
+                    self.declare(Domain::range(0, 1), |_| Definition::Truth(var.into(), Domain::single(max)));
+                let view = Expr::new([(is_high, max - min)], min);
+                self.aliases.0.insert(var, view.clone());
+                self.eliminate(var, Definition::Equal(view));
+            }
+        }
+        if self.aliases.len() > 0 { self.rewrite() } else { Ok(()) }
+    }
+
     /// Literals must stay literals, and substituted coefficients must stay far from overflow.
     fn is_safe_view(&self, gone: Var, view: &Expr) -> bool {
         let (kept, coefficient) = view.terms[0];
         let [gone, kept] = [gone, kept].map(|var| &self.domains()[var.index()]);
         let magnitude = |domain: &Domain| domain.min().abs().max(domain.max().abs());
         (kept.is_boolean() || !gone.is_boolean())
-            && (magnitude(kept) <= 1 << 31 || coefficient.abs() == 1 && magnitude(kept) <= magnitude(gone))
+            && (magnitude(kept) <= SMALL || coefficient.abs() == 1 && magnitude(kept) <= magnitude(gone))
     }
 
     pub(super) fn eliminate(&mut self, var: Var, definition: Definition) {
@@ -131,7 +150,7 @@ impl Presolver<'_> {
     /// Whether the view can stand for a variable with no risk of overflow, even where the two differ.
     fn is_small(&self, view: &Expr) -> bool {
         let (min, max) = view.bounds(self.domains());
-        [min, max, view.offset].map(Int::abs).iter().all(|&magnitude| magnitude <= 1 << 31)
+        [min, max, view.offset].map(Int::abs).iter().all(|&magnitude| magnitude <= SMALL)
     }
 
     /// For each variable, the literals without which none of its occurrences matters.
@@ -142,28 +161,7 @@ impl Presolver<'_> {
             unseen => *unseen = Some(condition.into()),
         };
         self.objective.iter().flat_map(Expr::vars).for_each(|var| note(var, &[]));
-        for constraint in &self.constraints {
-            let intervals = constraint.kind.intervals();
-            for interval in &intervals {
-                let exprs = [&interval.start, &interval.size, &interval.end];
-                exprs.into_iter().flat_map(Expr::vars).for_each(|var| note(var, &interval.presence));
-            }
-            match &constraint.kind {
-                Kind::Cumulative(cumulative) => {
-                    let amounts =
-                        cumulative.tasks.iter().map(|task| &task.demand).chain([&cumulative.capacity]);
-                    amounts.flat_map(Expr::vars).for_each(|var| note(var, &[]));
-                }
-                Kind::Linear(expr, _) => expr.vars().for_each(|var| note(var, &constraint.enforcement)),
-                // The other encoders rely on domains even when unenforced, as for a divisor that cannot be 0.
-                _ if intervals.is_empty() => constraint.visit(|part| {
-                    if let Part::Expr(expr) = part {
-                        expr.vars().for_each(|var| note(var, &[]));
-                    }
-                }),
-                _ => {}
-            }
-        }
+        self.constraints.iter().for_each(|constraint| for_each_use(constraint, &mut note));
         conditions
     }
 }

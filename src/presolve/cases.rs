@@ -4,23 +4,20 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::{Presolver, Stop};
-use crate::model::{Domain, Kind, Literal, Var, as_implication};
+use crate::model::{Constraint, Domain, Expr, Kind, Literal, Var, as_implication};
+use crate::support::arithmetic::Int;
 
 impl Presolver<'_> {
     pub(super) fn restrict_to_cases(&mut self) -> Result<(), Stop> {
         let mut implied: FxHashMap<Literal, FxHashMap<Var, Domain>> = FxHashMap::default();
-        for (literal, var, left) in
-            self.constraints.iter().filter_map(|constraint| as_implication(constraint, self.domains()))
-        {
+        let bounds =
+            self.constraints.iter().filter_map(|constraint| as_implication(constraint, self.domains()));
+        let copies = self.constraints.iter().filter_map(|constraint| as_copy(constraint, self.domains()));
+        for (literal, var, left) in bounds.chain(copies) {
             let known = implied.entry(literal).or_default().entry(var).or_insert_with(|| left.clone());
             *known = known.intersection(&left);
         }
-        let choices = self.constraints.iter().filter_map(|constraint| match &constraint.kind {
-            Kind::Clause(literals) | Kind::ExactlyOne(literals) if constraint.enforcement.is_empty() => {
-                Some(&literals[..])
-            }
-            _ => None,
-        });
+        let choices = self.constraints.iter().filter_map(as_choice);
         let opposites = implied
             .keys()
             .filter(|literal| literal.positive)
@@ -43,5 +40,76 @@ impl Presolver<'_> {
         unions.iter().try_for_each(|(var, union)| self.store.restrict(*var, union))?;
         self.count_narrowed();
         self.spend(4 * steps)
+    }
+
+    /// The same for the distance between two variables, which is then bounded before any case is chosen.
+    pub(super) fn add_hulls(&mut self) -> Result<(), Stop> {
+        let mut implied: FxHashMap<Literal, FxHashMap<&Expr, &Domain>> = FxHashMap::default();
+        for constraint in &self.constraints {
+            if let (&[literal], Kind::Linear(expr, allowed)) = (&constraint.enforcement[..], &constraint.kind)
+                && expr.terms.len() == 2
+                && !allowed.is_empty()
+            {
+                implied.entry(literal).or_default().insert(expr, allowed);
+            }
+        }
+        let opposites = implied
+            .keys()
+            .filter(|literal| literal.positive)
+            .map(|&literal| [literal, !literal])
+            .collect_vec();
+        let (mut hulls, mut steps) = (Vec::new(), self.constraints.len());
+        for literals in
+            self.constraints.iter().filter_map(as_choice).chain(opposites.iter().map(|pair| &pair[..]))
+        {
+            let cases = literals
+                .iter()
+                .map(|literal| implied.get(literal))
+                .collect::<Option<Vec<_>>>()
+                .unwrap_or_default();
+            for &expr in cases.iter().min_by_key(|case| case.len()).into_iter().flat_map(|case| case.keys()) {
+                steps += cases.len();
+                let widen = |(min, max): (Int, Int), case: &&FxHashMap<&Expr, &Domain>| {
+                    case.get(expr).map(|allowed| (min.min(allowed.min()), max.max(allowed.max())))
+                };
+                let (least, most) = expr.bounds(self.domains());
+                let hull = cases
+                    .iter()
+                    .try_fold((Int::MAX, Int::MIN), widen)
+                    .filter(|&(min, max)| min > least || max < most);
+                hulls.extend(
+                    hull.map(|(min, max)| {
+                        Constraint::new(Kind::Linear(expr.clone(), Domain::range(min, max)))
+                    }),
+                );
+            }
+        }
+        self.changes += hulls.len();
+        self.constraints.append(&mut hulls);
+        self.spend(4 * steps)
+    }
+}
+
+/// Reads an enforced equality of two variables as the values that its literal leaves the one with far more of them.
+fn as_copy(constraint: &Constraint, domains: &[Domain]) -> Option<(Literal, Var, Domain)> {
+    let (&[literal], Kind::Linear(expr, allowed)) = (&constraint.enforcement[..], &constraint.kind) else {
+        return None;
+    };
+    let size = |var: Var| domains[var.index()].size();
+    let (narrow, wide) = match expr.terms[..] {
+        [first, second] if 2 * size(first.0) <= size(second.0) => (first, second),
+        [first, second] if 2 * size(second.0) <= size(first.0) => (second, first),
+        _ => return None,
+    };
+    let values =
+        domains[narrow.0.index()].image(-narrow.1, allowed.fixed()? - expr.offset).preimage(wide.1, 0);
+    Some((literal, wide.0, values.intersection(&domains[wide.0.index()])))
+}
+
+/// Literals of which one holds.
+fn as_choice(constraint: &Constraint) -> Option<&[Literal]> {
+    match (&constraint.enforcement[..], &constraint.kind) {
+        ([], Kind::Clause(literals) | Kind::ExactlyOne(literals)) => Some(literals),
+        _ => None,
     }
 }

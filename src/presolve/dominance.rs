@@ -34,9 +34,13 @@ impl Presolver<'_> {
             };
             let is_free_to_fall =
                 locks.count(var, Direction::of(sign < 0)) == 1 && !self.domains()[var.index()].has_holes();
-            if !is_free_to_fall
-                || arguments.iter().all(|argument| self.store.min(argument) < self.store.min(target))
-            {
+            // The greater of two is at least their mean, which is what keeps an absolute value from falling below 0.
+            let mean = match &arguments[..] {
+                [first, second] => Some(ceil_div(self.store.min(&(first + second)), 2)),
+                _ => None,
+            };
+            let least = arguments.iter().map(|argument| self.store.min(argument)).chain(mean).max();
+            if !is_free_to_fall || least < Some(self.store.min(target)) {
                 continue;
             }
             let bound = |argument| Constraint {
@@ -53,6 +57,41 @@ impl Presolver<'_> {
             self.changes += 1;
         }
         Ok(())
+    }
+
+    /// Likewise a sum that nothing wants high, or low, which then takes half the clauses.
+    pub(super) fn relax_sums(&mut self) -> Result<(), Stop> {
+        let locks = Locks::new(self.domains().len(), self.constraints.iter(), self.objective.as_ref());
+        for index in 0..self.constraints.len() {
+            let Constraint { enforcement, kind: Kind::Linear(expr, allowed), .. } = &self.constraints[index]
+            else {
+                continue;
+            };
+            let Some(total) = allowed.fixed().filter(|_| enforcement.is_empty() && expr.terms.len() > 2)
+            else {
+                continue;
+            };
+            let is_free = |&(term, sign): &(&(Var, Int), Int)| {
+                let ((var, weight), domain) = (*term, &self.domains()[term.0.index()]);
+                weight.abs() == 1
+                    && locks.count(var, Direction::of(sign < 0)) == 1
+                    && domain.size() > 2
+                    && !domain.has_holes()
+            };
+            let span = |term: &(Var, Int)| self.domains()[term.0.index()].size();
+            let candidates = expr.terms.iter().flat_map(|term| [(term, 1), (term, -1)]);
+            let Some((&(var, _), sign)) = candidates.filter(is_free).max_by_key(|own| span(own.0)) else {
+                continue;
+            };
+            let Some(sum) = (expr.clone() + -total).isolate(var) else { continue };
+            let (own, signed) = (Expr::new([(var, sign)], 0), &sum * sign);
+            if self.store.min(&signed) >= self.store.min(&own) {
+                self.constraints[index].kind = Kind::Linear(&signed - &own, Domain::at_most(0));
+                self.recovery.push(var, Definition::Equal(sum));
+                self.changes += 1;
+            }
+        }
+        self.spend(self.constraints.len())
     }
 
     /// Cuts off the end of a domain beyond the value at which the variable has done all the good that it can.

@@ -31,7 +31,8 @@ impl Presolver<'_> {
                 }
                 (kind, Some((target, inputs))) => match self.as_mapping(kind, target, &inputs) {
                     Some((var, cases)) => {
-                        steps += 4 * cases.len() * inputs.len();
+                        let per_case = if matches!(kind, Kind::Element(_)) { 2 } else { inputs.len() };
+                        steps += inputs.len() + 4 * cases.len() * per_case;
                         let (from, to): (Vec<Int>, Vec<Int>) = cases.into_iter().unzip();
                         if target.terms.is_empty() {
                             self.constraints[index] = Constraint::nothing();

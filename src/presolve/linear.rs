@@ -190,12 +190,21 @@ impl Presolver<'_> {
         self.store.steps += occurrences.total() as u64;
         let mut unfolded: FxHashMap<Var, Expr> = FxHashMap::default();
         let objective = self.objective.clone().unwrap_or_default();
+        // A row that bounds the objective, as the domain of its variable does, unfolds with it.
+        let is_echo = |constraint: &Constraint| match &constraint.kind {
+            Kind::Linear(expr, allowed) => {
+                allowed.fixed().is_none() && expr.terms.len() > 1 && objective.multiple_of(expr).is_some()
+            }
+            _ => false,
+        };
+        let echo = self.constraints.iter().position(is_echo);
+        let is_alone = |var: Var| occurrences.of(var).filter(|&index| Some(index) != echo).count() == 1;
         for index in 0..self.constraints.len() {
             let Constraint { enforcement, kind: Kind::Linear(expr, allowed), .. } = &self.constraints[index]
             else {
                 continue;
             };
-            if !enforcement.is_empty() || expr.terms.len() < 3 || allowed.is_empty() {
+            if Some(index) == echo || !enforcement.is_empty() || expr.terms.len() < 3 || allowed.is_empty() {
                 continue;
             }
             let span = |&&(var, coefficient): &&(Var, Int)| {
@@ -204,17 +213,22 @@ impl Presolver<'_> {
             let is_candidate = |&&(var, coefficient): &&(Var, Int)| {
                 coefficient.abs() == 1
                     && self.domains()[var.index()].size() > 2
-                    && (occurrences.of(var).len() == 1
-                        || objective.terms.len() == 1 && objective.terms[0].0 == var)
+                    && (occurrences.of(var).len() <= 2 && is_alone(var)
+                        || objective.terms.len() == 1 && objective.terms[0].0 == var
+                        || true
+                            && objective.coefficient(var) != 0
+                            && expr
+                                .vars()
+                                .all(|other| other == var || self.domains()[other.index()].is_boolean()))
             };
             let Some(widest) = expr.terms.iter().filter(is_candidate).max_by_key(span) else { continue };
             let (var, sign) = *widest;
             let (cost, domain) = (objective.coefficient(var), self.domains()[var.index()].clone());
-            let is_alone = occurrences.of(var).len() == 1;
+            let is_alone = is_alone(var);
             // A cost that pushes against an inequality makes it tight, unless the variable's own bound stops it first.
             let tight_at = match allowed.fixed() {
                 Some(value) => value,
-                None if keep == Keep::All || !is_alone || domain.has_holes() => continue,
+                None if keep == Keep::All || occurrences.of(var).len() > 1 || domain.has_holes() => continue,
                 None if cost * sign > 0 && *allowed == Domain::at_least(allowed.min()) => allowed.min(),
                 None if cost * sign < 0 && *allowed == Domain::at_most(allowed.max()) => allowed.max(),
                 None => continue,
@@ -252,8 +266,12 @@ impl Presolver<'_> {
             }
         }
         if !unfolded.is_empty() {
-            self.objective =
-                Some(objective.substituted(|var| unfolded.get(&var).cloned().unwrap_or(var.into())));
+            let unfold =
+                |expr: &Expr| expr.substituted(|var| unfolded.get(&var).cloned().unwrap_or(var.into()));
+            self.objective = Some(unfold(&objective));
+            if let Some(Kind::Linear(expr, _)) = echo.map(|index| &mut self.constraints[index].kind) {
+                *expr = unfold(expr);
+            }
             self.changes += 1;
         }
         Ok(())

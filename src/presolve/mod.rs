@@ -4,9 +4,13 @@
 //! gives it its true value again.
 
 mod alias;
+mod areas;
 mod blocked;
 mod cases;
 mod chains;
+mod common_sums;
+mod conditions;
+mod converses;
 mod disjunctions;
 mod distances;
 mod dominance;
@@ -15,11 +19,13 @@ mod images;
 mod implied;
 mod inlining;
 mod linear;
+mod lookups;
 mod precedences;
 mod probing;
 mod recovery;
 mod resources;
 mod rewrite;
+mod steps;
 mod subsums;
 mod symmetry;
 #[cfg(test)]
@@ -27,8 +33,11 @@ mod tests;
 
 use std::collections::BTreeMap;
 
-pub(crate) use self::implied::{add_fleet_bounds, add_implied, capacities, workloads};
+pub(crate) use self::conditions::has_vast_options;
+pub(crate) use self::implied::{add_cost_exclusions, add_fleet_bounds, add_implied, capacities, workloads};
+use self::recovery::Definition;
 pub(crate) use self::recovery::Recovery;
+use self::steps::{ONCE, ROUND};
 pub(crate) use self::symmetry::break_symmetry;
 use crate::limits::Interrupt;
 use crate::model::{Constraint, Domain, Expr, Model, Var};
@@ -71,7 +80,7 @@ impl From<Model> for Reduced {
 
 const MOST_ROUNDS: usize = 12;
 /// On a large model, a round is not worth it after fewer changes than one in this many constraints.
-const CONSTRAINTS_PER_CHANGE: usize = 1000;
+const CONSTRAINTS_PER_CHANGE: usize = 300;
 const STEPS_PER_POLL: u64 = 1 << 14;
 
 /// Simplifies until little changes, and adds the steps taken to `steps`.
@@ -94,10 +103,7 @@ pub(crate) fn digest(
     Presolver::apply(reduced, interrupt, steps, |presolver| {
         presolver.run(keep, true)?;
         presolver.changes = 0;
-        presolver.probe()?;
-        if keep == Keep::Best {
-            presolver.recover_machines()?;
-        }
+        presolver.take(&ONCE, keep, true)?;
         if presolver.changes > 0 {
             presolver.run(keep, true)?;
         }
@@ -144,35 +150,11 @@ impl Presolver<'_> {
         result.map(|()| Reduced { model: Model { domains: store.domains, constraints, objective }, recovery })
     }
 
-    fn run(&mut self, keep: Keep, is_thorough: bool) -> Result<(), Stop> {
+    fn run(&mut self, keep: Keep, is_first_model: bool) -> Result<(), Stop> {
         self.rewrite()?;
         for round in 0..MOST_ROUNDS {
             self.changes = 0;
-            if is_thorough {
-                self.refute_positive_cycles()?;
-                self.restrict_to_cases()?;
-            }
-            self.propagate()?;
-            if is_thorough {
-                self.tabulate_chains()?;
-                self.restrict_to_images()?;
-                self.merge_duplicates()?;
-            }
-            self.rewrite()?;
-            self.merge_parallel_rows()?;
-            self.reuse_named_sums()?;
-            self.eliminate_slacks(keep)?;
-            if keep == Keep::Best {
-                self.merge_optional_variables()?;
-                self.relax_maxima()?;
-                self.fix_dominated_values()?;
-                self.eliminate_precedences()?;
-            }
-            if keep == Keep::Best && is_thorough {
-                self.drop_implied_precedences()?;
-                self.inline_definitions()?;
-                self.drop_blocked()?;
-            }
+            self.take(&ROUND, keep, is_first_model)?;
             if self.changes == 0 {
                 return Ok(());
             }
@@ -206,6 +188,14 @@ impl Presolver<'_> {
 
     fn domains(&self) -> &[Domain] {
         &self.store.domains
+    }
+
+    /// A variable of presolve's own, numbered after all others.
+    fn declare(&mut self, domain: Domain, definition: impl FnOnce(Var) -> Definition) -> Var {
+        let var = Var::from_index(self.domains().len());
+        self.store.domains.push(domain);
+        self.recovery.introduce(var, definition(var));
+        var
     }
 
     /// Counts the domains narrowed since the last call as changes.

@@ -1,4 +1,4 @@
-//! Gives eliminated variables their values back.
+//! Gives eliminated variables their values back, and added ones theirs.
 
 use std::sync::Arc;
 
@@ -22,17 +22,66 @@ pub(super) enum Definition {
     Mending(Box<Constraint>, bool),
 }
 
+impl Definition {
+    fn value(&self, var: Var, values: &[i64]) -> i64 {
+        let value_of = |expr: &Expr| expr.value_in(values);
+        let value: Option<Int> = match self {
+            Definition::Equal(expr) => Some(value_of(expr)),
+            Definition::Greatest(exprs) => exprs.iter().map(value_of).max(),
+            Definition::Least(exprs) => exprs.iter().map(value_of).min(),
+            Definition::Within(expr, domain) => domain.ceiling(value_of(expr)).or(Some(domain.min())),
+            Definition::Result(kind) => kind
+                .as_definition()
+                .zip(kind.result(value_of))
+                .and_then(|((target, _), result)| Some(target.solve_for(result)?.1)),
+            Definition::Truth(expr, set) => Some(set.contains(value_of(expr)).into()),
+            Definition::Meeting(expr, allowed, domain) => {
+                let coefficient = expr.coefficient(var);
+                let rest = value_of(expr) - coefficient * Int::from(values[var.index()]);
+                allowed
+                    .preimage(coefficient, rest)
+                    .intersection(domain)
+                    .values()
+                    .next()
+                    .or(Some(domain.min()))
+            }
+            Definition::Mending(constraint, truth) => Some(if constraint.violation(values) > 0 {
+                (*truth).into()
+            } else {
+                values[var.index()].into()
+            }),
+        };
+        value.unwrap_or(0) as i64
+    }
+}
+
 /// Definitions in the order they were made. Each speaks of the variables that were left at its time.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Recovery {
     /// Shared by the many copies that a search makes.
     frozen: Arc<[(Var, Definition)]>,
     recent: Vec<(Var, Definition)>,
+    /// The variables that presolve has added, in order.
+    added: Arc<Vec<(Var, Definition)>>,
 }
 
 impl Recovery {
     pub(super) fn push(&mut self, var: Var, definition: Definition) {
         self.recent.push((var, definition));
+    }
+
+    pub(super) fn introduce(&mut self, var: Var, definition: Definition) {
+        Arc::make_mut(&mut self.added).push((var, definition));
+    }
+
+    /// Values of the user's variables, followed by what they make of those that presolve has added.
+    pub fn extended(&self, values: &[i64]) -> Vec<i64> {
+        let mut values = values.to_vec();
+        for (var, definition) in self.added.iter() {
+            values.resize(values.len().max(var.index() + 1), 0);
+            values[var.index()] = definition.value(*var, &values);
+        }
+        values
     }
 
     pub fn len(&self) -> usize {
@@ -51,34 +100,7 @@ impl Recovery {
     /// Turns a solution of the reduced model into one of the original, whose objective is no worse.
     pub fn apply(&self, values: &mut [i64]) {
         for (var, definition) in self.latest_first() {
-            let value_of = |expr: &Expr| expr.value_in(values);
-            let value: Option<Int> = match definition {
-                Definition::Equal(expr) => Some(value_of(expr)),
-                Definition::Greatest(exprs) => exprs.iter().map(value_of).max(),
-                Definition::Least(exprs) => exprs.iter().map(value_of).min(),
-                Definition::Within(expr, domain) => domain.ceiling(value_of(expr)).or(Some(domain.min())),
-                Definition::Result(kind) => kind
-                    .as_definition()
-                    .zip(kind.result(value_of))
-                    .and_then(|((target, _), result)| Some(target.solve_for(result)?.1)),
-                Definition::Truth(expr, set) => Some(set.contains(value_of(expr)).into()),
-                Definition::Meeting(expr, allowed, domain) => {
-                    let coefficient = expr.coefficient(*var);
-                    let rest = value_of(expr) - coefficient * Int::from(values[var.index()]);
-                    allowed
-                        .preimage(coefficient, rest)
-                        .intersection(domain)
-                        .values()
-                        .next()
-                        .or(Some(domain.min()))
-                }
-                Definition::Mending(constraint, truth) => Some(if constraint.violation(values) > 0 {
-                    (*truth).into()
-                } else {
-                    values[var.index()].into()
-                }),
-            };
-            values[var.index()] = value.unwrap_or(0) as i64;
+            values[var.index()] = definition.value(*var, values);
         }
     }
 

@@ -1,5 +1,7 @@
 //! Rewrites each constraint in its simplest form under the current domains, or drops it.
 
+use std::collections::VecDeque;
+
 use super::{Presolver, Stop};
 use crate::model::{Condition, Constraint, Domain, Expr, Function, Kind, Literal, Operator, Part};
 use crate::support::arithmetic::Int;
@@ -16,24 +18,27 @@ pub(super) enum Rewritten {
 use Rewritten::{Dropped, Final, Split};
 
 const MOST_COPIES: usize = 16;
+const CONSTRAINTS_PER_POLL: usize = 4096;
 
 impl Presolver<'_> {
     /// Afterwards no constraint mentions an eliminated variable.
     pub(super) fn rewrite(&mut self) -> Result<(), Stop> {
         loop {
             let known_aliases = self.aliases.len();
-            let constraints = std::mem::take(&mut self.constraints);
-            self.constraints.reserve(constraints.len());
+            // What is kept joins the end of the same queue, so that the constraints are never held twice.
+            let mut queue = VecDeque::from(std::mem::take(&mut self.constraints));
             let mut pending = Vec::new();
-            for (index, constraint) in constraints.into_iter().enumerate() {
-                if index % 4096 == 0 {
+            for index in 0..queue.len() {
+                if index % CONSTRAINTS_PER_POLL == 0 {
                     self.poll()?;
                 }
-                self.rewrite_one(constraint, &mut pending)?;
-                while let Some(part) = pending.pop() {
-                    self.rewrite_one(part, &mut pending)?;
+                let mut next = queue.pop_front();
+                while let Some(constraint) = next {
+                    queue.extend(self.rewrite_one(constraint, &mut pending)?);
+                    next = pending.pop();
                 }
             }
+            self.constraints = queue.into();
             self.apply_exclusions()?;
             if let Some(objective) = &mut self.objective {
                 self.aliases.apply(objective, &self.store.domains);
@@ -56,7 +61,12 @@ impl Presolver<'_> {
         Ok(())
     }
 
-    fn rewrite_one(&mut self, mut constraint: Constraint, pending: &mut Vec<Constraint>) -> Result<(), Stop> {
+    /// The constraint's final form, if it has one. The parts that it splits into go to `pending`.
+    fn rewrite_one(
+        &mut self,
+        mut constraint: Constraint,
+        pending: &mut Vec<Constraint>,
+    ) -> Result<Option<Constraint>, Stop> {
         constraint.visit_mut(|part| {
             self.store.steps += 1;
             match part {
@@ -69,11 +79,11 @@ impl Presolver<'_> {
         });
         let Constraint { mut enforcement, kind, source } = constraint;
         if !self.simplify_condition(&mut enforcement) {
-            return Ok(());
+            return Ok(None);
         }
         match self.rewrite_body(&mut enforcement, kind)? {
             Dropped => {}
-            Final(kind) => self.constraints.push(Constraint { enforcement, kind, source }),
+            Final(kind) => return Ok(Some(Constraint { enforcement, kind, source })),
             Split(kinds) => {
                 pending.extend(kinds.into_iter().rev().map(|kind| Constraint {
                     enforcement: enforcement.clone(),
@@ -82,7 +92,7 @@ impl Presolver<'_> {
                 }));
             }
         }
-        Ok(())
+        Ok(None)
     }
 
     /// Drops the literals that are true or repeated. Returns whether the conjunction can hold.
@@ -107,7 +117,7 @@ impl Presolver<'_> {
             Kind::AtMostOne(literals) => self.rewrite_choice(literals, false),
             Kind::ExactlyOne(literals) => self.rewrite_choice(literals, true),
             Kind::Linear(expr, allowed) => self.rewrite_linear(enforcement, expr, allowed)?,
-            Kind::Function(function) => self.rewrite_function(function),
+            Kind::Function(function) => self.rewrite_function(enforcement, function),
             Kind::AllDifferent(exprs) => self.rewrite_all_different(exprs),
             Kind::Element(element) => match element.index.as_constant() {
                 Some(index) => match usize::try_from(index).ok().and_then(|index| element.entries.get(index))
@@ -184,13 +194,18 @@ impl Presolver<'_> {
         }
     }
 
-    fn rewrite_function(&self, mut function: Function) -> Rewritten {
+    fn rewrite_function(&self, enforcement: &Condition, mut function: Function) -> Rewritten {
         let Function { operator, target, arguments } = &mut function;
         if let Some(constants) = arguments.iter().map(Expr::as_constant).collect::<Option<Vec<Int>>>() {
             let result = operator.apply(&constants).filter(|result| result.abs() < 1 << 100);
             return Split(vec![
                 result.map_or(Kind::Clause(Vec::new()), |result| equal(target, &Expr::constant(result))),
             ]);
+        }
+        if let Some(gate) =
+            self.as_gate(*operator, target, arguments).filter(|_| enforcement.len() <= MOST_COPIES)
+        {
+            return Split(gate);
         }
         match operator {
             Operator::Max => {
@@ -220,6 +235,25 @@ impl Presolver<'_> {
             Operator::Quotient | Operator::Remainder => {}
         }
         Final(Kind::Function(function))
+    }
+
+    /// A maximum or a product of literals, as clauses.
+    fn as_gate(&self, operator: Operator, target: &Expr, arguments: &[Expr]) -> Option<Vec<Kind>> {
+        // A maximum is an "or" of literals, and a product an "or" of their negations.
+        let (sign, offset) = match (operator, self.store.min(target)) {
+            (Operator::Max, least) => (1, -least),
+            (Operator::Product, 0) => (-1, 1),
+            _ => return None,
+        };
+        let literal = |expr: &Expr| {
+            let (var, weight) =
+                expr.as_affine().filter(|term| self.domains()[term.0.index()].is_boolean())?;
+            let view = (sign * weight, sign * expr.offset + offset);
+            [(1, 0), (-1, 1)].contains(&view).then_some(Literal { var, positive: view.0 == 1 })
+        };
+        let (output, inputs) = (literal(target)?, arguments.iter().map(literal).collect::<Option<Vec<_>>>()?);
+        let pairs = inputs.iter().map(|&input| vec![!input, output]);
+        Some(pairs.chain([[&inputs[..], &[!output]].concat()]).map(Kind::Clause).collect())
     }
 
     fn rewrite_all_different(&self, mut exprs: Vec<Expr>) -> Rewritten {

@@ -2,11 +2,17 @@
 //!
 //! The long sum gets shorter, and learns the bounds that the name has.
 
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
 use super::{Presolver, Stop};
 use crate::model::{Constraint, Expr, Kind, Occurrences, Var};
+use crate::support::arithmetic::Int;
 
 /// A part must have this many terms to be worth a name.
 const SHORTEST: usize = 3;
+/// Larger factors and offsets could overflow.
+const LARGEST_FACTOR: Int = 1 << 31;
 
 impl Presolver<'_> {
     pub(super) fn reuse_named_sums(&mut self) -> Result<(), Stop> {
@@ -27,7 +33,9 @@ impl Presolver<'_> {
             else {
                 continue;
             };
-            let Some(part) = zero.isolate(name).filter(|part| part.offset.abs() < 1 << 31) else { continue };
+            let Some(part) = zero.isolate(name).filter(|part| part.offset.abs() < LARGEST_FACTOR) else {
+                continue;
+            };
             let Some(rarest) = part.vars().min_by_key(|&var| occurrences.of(var).len()) else { continue };
             for other in occurrences.of(rarest).filter(|&other| other != index) {
                 let Kind::Linear(sum, _) = &mut self.constraints[other].kind else { continue };
@@ -35,7 +43,7 @@ impl Presolver<'_> {
                 self.store.steps += part.terms.len() as u64;
                 let is_inside =
                     part.terms.iter().all(|&(var, coefficient)| sum.coefficient(var) == factor * coefficient);
-                if (1..1 << 31).contains(&factor.abs()) && is_inside {
+                if (1..LARGEST_FACTOR).contains(&factor.abs()) && is_inside {
                     self.store.steps += sum.terms.len() as u64;
                     *sum = &*sum + &(&(&Expr::from(name) - &part) * factor);
                     self.changes += 1;
@@ -43,6 +51,39 @@ impl Presolver<'_> {
             }
         }
         self.poll()
+    }
+
+    /// Turns a row of three terms into a comparison of two where a pair has a name, as a start and a size have an end.
+    pub(super) fn reuse_named_pairs(&mut self) -> Result<(), Stop> {
+        let mut names: FxHashMap<(Var, Var), (usize, Expr)> = FxHashMap::default();
+        for (index, constraint) in self.constraints.iter().enumerate() {
+            if let ([], Kind::Linear(expr, allowed)) = (&constraint.enforcement[..], &constraint.kind)
+                && let Some(total) = allowed.fixed().filter(|total| total.abs() < LARGEST_FACTOR)
+                && expr.terms.len() == 3
+            {
+                for pair in expr.vars().collect_vec().into_iter().tuple_combinations() {
+                    names.entry(pair).or_insert_with(|| (index, expr.clone() + -total));
+                }
+            }
+        }
+        let mut is_rewritten = vec![false; self.constraints.len()];
+        for (index, constraint) in self.constraints.iter_mut().enumerate().filter(|_| !names.is_empty()) {
+            let Kind::Linear(sum, _) = &mut constraint.kind else { continue };
+            if sum.terms.len() != 3 {
+                continue;
+            }
+            let shortened = sum.terms.iter().tuple_combinations().find_map(|(a, b)| {
+                let (_, zero) =
+                    names.get(&(a.0, b.0)).filter(|name| name.0 != index && !is_rewritten[name.0])?;
+                let factor = Some(a.1 / zero.coefficient(a.0)).filter(|factor| factor.abs() == 1)?;
+                Some(&*sum - &(zero * factor)).filter(|shorter| shorter.terms.len() < sum.terms.len())
+            });
+            if let Some(shorter) = shortened {
+                (*sum, is_rewritten[index]) = (shorter, true);
+                self.changes += 1;
+            }
+        }
+        self.spend(2 * self.constraints.len())
     }
 
     /// Reads a constraint as a long expression that is 0.

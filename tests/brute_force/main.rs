@@ -1,6 +1,7 @@
 //! Seeded random models, whose solutions, optima and cores are compared with brute force.
 
 mod edge;
+mod idioms;
 mod judge;
 mod oracle;
 mod puzzles;
@@ -47,6 +48,12 @@ families! { 30 of structured::model:
     knapsack = structured::knapsack,
     cover = structured::cover,
     channelled = structured::channelled,
+    matrix = idioms::matrix,
+    successors = idioms::successors,
+    areas = idioms::areas,
+    shared_sums = idioms::shared_sums,
+    conditions = idioms::conditions,
+    chained_project = idioms::chained_project,
     ruler = puzzles::ruler,
     totals = puzzles::totals,
     exclusions = puzzles::exclusions,

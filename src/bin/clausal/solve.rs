@@ -8,7 +8,7 @@ use clap::value_parser;
 use clausal::export::{Exporter, Proof};
 use clausal::io::{ReadError, Reader};
 use clausal::proto::{CpModelProto, CpSolverResponse, CpSolverStatus};
-use clausal::{Options, Parameters, Progress, Search, Solver};
+use clausal::{Options, Parameters, Progress, Search, Solver, Tactic};
 
 use crate::arguments::{self, BackendArguments, EncodingArguments, ResponseArguments};
 use crate::common::failure::Failure;
@@ -26,6 +26,9 @@ pub struct Arguments {
     /// How the objective is optimised [default: auto]
     #[arg(long, value_enum)]
     search: Option<Search>,
+    /// Tactics that take no turns, to see what each is worth
+    #[arg(long, value_enum, value_name = "TACTICS", value_delimiter = ',', hide_short_help = true)]
+    without: Vec<Tactic>,
     /// Stop after this long, reading included, with the best answer so far
     #[arg(long, value_name = "SECONDS", value_parser = arguments::seconds, allow_negative_numbers = true)]
     time_limit: Option<Duration>,
@@ -74,7 +77,7 @@ impl Arguments {
             let pool = if self.answer.is_for_reading() { 0 } else { usize::MAX };
             options = options.all_solutions(true).solution_pool(pool);
         }
-        Ok(options)
+        Ok(options.without(self.without.clone()))
     }
 }
 

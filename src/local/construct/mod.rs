@@ -11,8 +11,9 @@ mod tasks;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use super::roles::Roles;
 use crate::limits::Interrupt;
-use crate::model::{Expr, Kind, Literal, Model, Var};
+use crate::model::{Expr, Interval, Kind, Literal, Model, Var};
 use crate::propagate::{Conflict, Effort, Narrowed, Propagator, Store};
 use crate::support::arithmetic::Int;
 
@@ -28,11 +29,38 @@ const MOST_PROPAGATED_PAIRS: usize = 400_000;
 /// With more noise than this, choices are also taken in a random order.
 const SHUFFLING_NOISE: f64 = 0.1;
 
+/// The order of a construction's decisions.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Style {
+    /// The most urgent first.
+    Urgent,
+    /// Tasks take the first gap, and other integers come in the model's order, which is often its author's choice.
+    Serial,
+    /// The same once every task's presence is decided, which precedences between optional tasks wait for.
+    ModesFirst,
+    /// The most urgent of the decisions first, and only then the variables that follow from them.
+    Decisions,
+}
+
+impl Style {
+    pub const ALL: [Self; 4] = [Self::Urgent, Self::Decisions, Self::Serial, Self::ModesFirst];
+
+    /// Whether it differs from those before it on this model.
+    pub fn suits(self, model: &Model) -> bool {
+        self != Self::ModesFirst || optional_intervals(model).next().is_some()
+    }
+}
+
+fn optional_intervals(model: &Model) -> impl Iterator<Item = &Interval> {
+    let intervals = model.constraints.iter().flat_map(|constraint| constraint.kind.intervals());
+    intervals.filter(|interval| !interval.presence.is_empty())
+}
+
 /// Values for all variables, if the pass gets through, and the steps that it took. `noise` blurs its priorities.
 pub(crate) fn construct(
     model: &Model,
     noise: f64,
-    prefers_serial: bool,
+    style: Style,
     random: fastrand::Rng,
     interrupt: &Interrupt,
 ) -> (Option<Vec<i64>>, u64) {
@@ -40,7 +68,7 @@ pub(crate) fn construct(
         .constraints
         .iter()
         .filter(|constraint| matches!(constraint.kind, Kind::NoOverlap(_) | Kind::Cumulative(_)));
-    let is_serial = prefers_serial
+    let is_serial = matches!(style, Style::Serial | Style::ModesFirst)
         || sizes.map(|constraint| constraint.kind.intervals().len().pow(2)).sum::<usize>()
             > MOST_PROPAGATED_PAIRS;
     let effort = if is_serial { Effort::Bare } else { Effort::Light };
@@ -50,7 +78,7 @@ pub(crate) fn construct(
         .min(STEPS_PER_OCCURRENCE_IF_LARGE * propagator.size() + SPARE_STEPS_IF_LARGE);
     let failures_left = SPARE_FAILURES + model.domains.len();
     let mut dive = Dive { model, objective, propagator, noise, random, step_limit, failures_left, interrupt };
-    let outcome = dive.run(is_serial);
+    let outcome = dive.run(style, is_serial);
     let Store { domains, steps, .. } = dive.propagator.store;
     let values = outcome.ok().map(|()| domains.iter().map(|domain| domain.min() as i64).collect());
     (values, steps + 5 * domains.len() as u64)
@@ -68,17 +96,20 @@ struct Dive<'a> {
 }
 
 impl Dive<'_> {
-    fn run(&mut self, is_serial: bool) -> Narrowed {
+    fn run(&mut self, style: Style, is_serial: bool) -> Narrowed {
         self.propagator.run()?;
         self.route()?;
         self.pack()?;
+        if style == Style::ModesFirst {
+            self.choose_modes()?;
+        }
         if is_serial {
             self.schedule_serially()?
         } else {
             self.schedule()?
         }
         self.choose()?;
-        self.assign_rest()
+        self.assign_rest(style)
     }
 
     fn store(&self) -> &Store {
@@ -123,6 +154,13 @@ impl Dive<'_> {
         self.objective.coefficient(literal.var) * if literal.positive { 1 } else { -1 }
     }
 
+    /// Makes tasks present, the shortest first.
+    fn choose_modes(&mut self) -> Narrowed {
+        let mut modes: Vec<&Interval> = optional_intervals(self.model).collect();
+        modes.sort_by_cached_key(|mode| self.blurred(self.store().min(&mode.size) as f64));
+        modes.into_iter().flat_map(|mode| &mode.presence).try_for_each(|&literal| self.prefer(literal))
+    }
+
     /// Takes the cheapest member of each exactly-one, then the Booleans of the objective, heaviest first.
     fn choose(&mut self) -> Narrowed {
         let model = self.model;
@@ -149,7 +187,7 @@ impl Dive<'_> {
     }
 
     /// Fixes what is left: integers with the fewest values first, then Booleans, and the objective's variables last.
-    fn assign_rest(&mut self) -> Narrowed {
+    fn assign_rest(&mut self, style: Style) -> Narrowed {
         let count = self.model.domains.len();
         let mut degrees = vec![0.0; count];
         self.model
@@ -157,10 +195,15 @@ impl Dive<'_> {
             .iter()
             .for_each(|constraint| constraint.for_each_var(|var| degrees[var.index()] += 1.0));
         let degrees: Vec<i64> = degrees.into_iter().map(|degree| self.blurred(degree)).collect();
+        let roles = (style == Style::Decisions).then(|| Roles::new(self.model));
+        self.propagator.store.steps += roles.as_ref().map_or(0, Roles::steps);
         let key = |dive: &Self, var: Var| {
-            let is_late =
-                (dive.objective.coefficient(var) != 0, dive.model.domains[var.index()].is_boolean());
-            Reverse((is_late, dive.store().domains[var.index()].size(), -degrees[var.index()], var))
+            let is_late = match &roles {
+                Some(roles) => (false, !roles.is_decision(dive.model, var)),
+                None => (dive.objective.coefficient(var) != 0, dive.model.domains[var.index()].is_boolean()),
+            };
+            let urgency = (dive.store().domains[var.index()].size(), -degrees[var.index()]);
+            Reverse((is_late, matches!(style, Style::Urgent | Style::Decisions).then_some(urgency), var))
         };
         let is_open = |dive: &Self, var: Var| dive.store().domains[var.index()].fixed().is_none();
         let mut queue: BinaryHeap<_> = (0..count)

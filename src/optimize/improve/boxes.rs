@@ -3,6 +3,7 @@
 //! Every variable is confined to a box around the relaxation's point or, without one, around 0. The box grows until
 //! it holds a solution that is quickly found.
 
+use crate::model::Domain;
 use crate::optimize::minimise::{Answer, Oracle, Recipe, ceiling};
 use crate::optimize::plain::Plain;
 use crate::optimize::team::{Abort, Tactic, Turn, Worker};
@@ -12,6 +13,7 @@ const FIRST_RADIUS: Int = 16;
 const GROWTH: Int = 3;
 /// With no domain wider than this, a box is hardly smaller than the model.
 const WIDE: Int = 1000;
+const OUT_OF_SCALE: Int = 1 << 20;
 /// A box that is barely large enough is hard to search, so it grows after this many turns.
 const MOST_TURNS: u32 = 3;
 
@@ -37,7 +39,8 @@ impl<'a> Boxes<'a> {
             .model
             .confine_near(|var| point.get(var.index()).map_or(0, |value| value.round() as Int), self.radius);
         self.radius *= GROWTH;
-        let Some(reduced) = ceiling::under_ceiling(worker, reduced, Int::MAX, worker.brief.keep())? else {
+        let Some(reduced) = ceiling::under_ceiling(worker, reduced, Domain::INFINITY, worker.brief.keep())?
+        else {
             return Ok(Turn::Nothing);
         };
         match Oracle::new(
@@ -54,7 +57,9 @@ impl<'a> Boxes<'a> {
 
 impl Tactic for Boxes<'_> {
     fn turn(&mut self, worker: &mut Worker, ticks: u64) -> Result<Turn, Abort> {
-        if worker.board.best().is_some() {
+        // A solution that is far out of scale with the box is hardly better than none.
+        let is_in_scale = |value: &i64| Int::from(*value).abs() <= OUT_OF_SCALE * self.radius;
+        if worker.board.best().is_some_and(|best| best.values.iter().all(is_in_scale)) {
             return Ok(Turn::Retired);
         }
         let Some((mut oracle, turns)) = self.running.take() else { return self.compile(worker) };

@@ -37,6 +37,7 @@ impl Tactic for Walking<'_> {
                 .iter()
                 .map(|domain: &Domain| 0.clamp(domain.min(), domain.max()) as i64)
                 .collect::<Vec<_>>();
+            wished.truncate(worker.brief.problem.model.domains.len());
             hint::wishes(worker.brief).into_iter().for_each(|(var, value)| wished[var.index()] = value);
             let values = self.known.as_ref().map_or_else(|| plain.nearest(&wished), |known| known.1.clone());
             Walk::new(model, plain.roles(worker), values, worker.random.fork())

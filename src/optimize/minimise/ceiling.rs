@@ -41,7 +41,6 @@ pub(crate) fn bound_by_propagation(worker: &mut Worker, model: &Model) {
 }
 
 /// A model that is only to be searched within a ceiling, and does not say so itself.
-#[derive(Clone)]
 pub(crate) struct Narrowed {
     pub reduced: Reduced,
     /// Its objective is this many times the user's.
@@ -107,17 +106,12 @@ fn drop_restated_ceiling(model: &mut Model, ceiling: Int) {
 }
 
 fn restates_ceiling(constraint: &Constraint, model: &Model, ceiling: Int) -> bool {
-    let (Some(objective), Kind::Linear(expr, allowed), None) =
-        (&model.objective, &constraint.kind, constraint.source)
-    else {
+    let (Some(objective), Kind::Linear(expr, allowed)) = (&model.objective, &constraint.kind) else {
         return false;
     };
-    let (Some(first), Some(own)) = (objective.terms.first(), expr.terms.first()) else { return false };
-    let factor = first.1 / own.1;
+    let Some(factor) = objective.multiple_of(expr) else { return false };
     let (min, max) = expr.bounds(&model.domains);
     objective.terms.len() > 1
-        && expr.terms.len() == objective.terms.len()
-        && (expr * factor).terms == objective.terms
         && Domain::at_most(ceiling)
             .preimage(factor, objective.offset - factor * expr.offset)
             .clamped(min, max)

@@ -9,6 +9,8 @@ use crate::support::arithmetic::Int;
 
 /// A step that was too long is divided by this, which outweighs the doubling that follows a success.
 const RETREAT: Int = 3;
+/// Until a step has failed, each covers at least one part in this many of the gap, however fine its units.
+const PARTS_OF_BOLD_STEP: Int = 32;
 
 pub(crate) struct Descent {
     bisects: bool,
@@ -16,6 +18,7 @@ pub(crate) struct Descent {
     assumed: Option<Vec<Lit>>,
     /// How far below the ceiling the linear search aims. It grows while solutions come easily.
     stride: Int,
+    has_retreated: bool,
     /// Ticks that a long step may take before it is shortened, and those that it has taken.
     patience: u64,
     waited: u64,
@@ -31,6 +34,7 @@ impl Descent {
             bisects,
             assumed: None,
             stride,
+            has_retreated: false,
             patience,
             waited: 0,
             counter: None,
@@ -114,10 +118,14 @@ impl Minimiser for Descent {
         }
         let was_quick = std::mem::take(&mut self.waited) < self.patience;
         self.stride = match answer {
+            Answer::Solution(_) if was_quick && !self.has_retreated => {
+                (2 * self.stride + 1).max((highest - floor) / PARTS_OF_BOLD_STEP)
+            }
             Answer::Solution(_) if was_quick || !worker.backend.is_incremental() => 2 * self.stride + 1,
             Answer::Solution(_) => self.stride,
             _ => (highest - target) / RETREAT,
         };
+        self.has_retreated |= !matches!(answer, Answer::Solution(_));
         Ok(match answer {
             Answer::Solution(values) => Finding::Solution(values),
             Answer::Core(core) if aim != Lit::TRUE && core.contains(&aim) => Finding::Bound(target + 1),

@@ -24,7 +24,9 @@ const TICKS_PER_LOADED_CLAUSE: u64 = 300;
 /// A propagation costs this much, and more for each clause that an average variable has.
 const TICKS_PER_PROPAGATION: (u64, u64) = (50, 8);
 const GREATEST_DENSITY: usize = 40;
-const TICKS_PER_CONFLICT: u64 = 15_000;
+const TICKS_PER_CONFLICT: u64 = 10_000;
+/// Most of a decision's cost lies in the heap of variables, and in taking its consequences back.
+const TICKS_PER_DECISION: u64 = 900;
 /// For a backend that does not count propagations.
 const TICKS_PER_BARE_CONFLICT: u64 = 100_000;
 const TICKS_PER_CALL: u64 = 20_000;
@@ -51,6 +53,8 @@ pub(crate) struct Recipe {
     pub profile: Option<Profile>,
     /// Give up beyond this many clauses. With `None`, fall back to smaller encodings until one fits in memory.
     pub most_clauses: Option<usize>,
+    /// Beyond this many, start again with the smaller encodings.
+    pub strong_clauses: Option<usize>,
     /// Prefer the smaller encodings, and defer more.
     pub is_lean: bool,
     /// Rewrite the objective through the relaxation, while that leads.
@@ -92,12 +96,17 @@ impl Oracle {
         board.enter(Phase::Encode);
         let started = Instant::now();
         let mut settings = worker.settings.smaller().filter(|_| recipe.is_lean).unwrap_or(worker.settings);
+        let mut strong_clauses = recipe.strong_clauses.filter(|_| !recipe.is_lean);
         let (mut encoder, plan) = loop {
             let mut plan = Plan::new(&whole.domains, &whole.constraints, whole.objective.as_ref(), &settings);
             if recipe.profile == Some(Profile::Ordered) {
                 plan.leading = brief.problem.strategy.iter().flat_map(|(expr, _)| expr.vars()).collect();
             }
-            let limit = worker.affordable_clauses().min(recipe.most_clauses.unwrap_or(usize::MAX));
+            let limit = recipe
+                .most_clauses
+                .into_iter()
+                .chain(strong_clauses)
+                .fold(worker.affordable_clauses(), usize::min);
             let mut encoder = Encoder::new(settings, Sink::new(limit, worker.interrupt.clone()));
             let result = compile::extend(&mut encoder, &model.domains, &model.constraints, &plan, drop);
             worker.charge(
@@ -105,9 +114,16 @@ impl Oracle {
                     + model.domains.len() as u64 * TICKS_PER_PLANNED_VARIABLE
                     + model.constraints.len() as u64 * TICKS_PER_WRITTEN_CONSTRAINT,
             );
-            match (result, settings.smaller().filter(|_| recipe.most_clauses.is_none())) {
+            match (result, settings.smaller()) {
                 (Ok(()), _) => break (encoder, plan),
-                (Err(halted), Some(smaller)) if halted.halt == Halt::TooLarge => {
+                (Err(halted), Some(smaller))
+                    if halted.halt == Halt::TooLarge && strong_clauses.take().is_some() =>
+                {
+                    settings = smaller
+                }
+                (Err(halted), Some(smaller))
+                    if halted.halt == Halt::TooLarge && recipe.most_clauses.is_none() =>
+                {
                     board.note(|| format!("{}: trying a smaller encoding", halted.describe(brief.problem)));
                     settings = smaller;
                 }
@@ -236,7 +252,9 @@ impl Oracle {
         let density = (self.encoder.sink.clause_count() / self.encoder.sink.variable_count())
             .min(GREATEST_DENSITY) as u64;
         let per_propagation = TICKS_PER_PROPAGATION.0 + TICKS_PER_PROPAGATION.1 * density;
-        let searched = counted.conflicts * per_conflict + counted.propagations * per_propagation;
+        let searched = counted.conflicts * per_conflict
+            + counted.propagations * per_propagation
+            + counted.decisions * TICKS_PER_DECISION;
         self.search_ticks += searched;
         let overhead = TICKS_PER_CALL
             + self.encoder.sink.variable_count() as u64 * TICKS_PER_VARIABLE_AND_CALL
@@ -258,11 +276,10 @@ impl Oracle {
     /// Steers decisions toward a solution, but each cost toward its cheapest value (Nadel, 2019).
     pub fn improve_on(&mut self, worker: &mut Worker, solution: &Solution) -> Result<(), Abort> {
         let Model { domains, objective, .. } = &self.reduced.model;
-        let mut values = solution.values.clone();
-        for &(var, cost) in objective
-            .iter()
-            .flat_map(|objective| &objective.terms)
-            .filter(|term| term.0.index() < solution.values.len())
+        let mut values = self.reduced.recovery.extended(&solution.values);
+        let count = values.len();
+        for &(var, cost) in
+            objective.iter().flat_map(|objective| &objective.terms).filter(|term| term.0.index() < count)
         {
             let domain = &domains[var.index()];
             if domain.size() <= 2 || objective.as_ref().is_some_and(|objective| objective.terms.len() > 1) {

@@ -102,28 +102,24 @@ impl<'a> Exact<'a> {
         };
         let freedom = freedom(&narrowed.reduced.model.domains);
         let has_workloads = !presolve::workloads(&narrowed.reduced.model).is_empty();
-        let most_clauses =
-            worker.patience().filter(|_| self.can_wait).map(|patience| patience.min(self.largest));
+        let most_clauses = worker.patience().filter(|_| self.can_wait);
+        let strong_clauses = most_clauses.map(|patience| patience.min(self.largest));
         // The first solutions are seldom close to the best, so the first steps from them can be long.
         let stride = if self.compilations == 0 && worker.board.best().is_some() {
             (ceiling - worker.board.window().0) / PARTS_OF_FIRST_STEP
         } else {
             0
         };
-        let mut recipe = Recipe { most_clauses, ..self.recipe };
-        let mut run = Run::new(worker, narrowed.clone(), recipe, self.method, stride, LONG_STEP_TICKS);
-        self.exceeded =
-            most_clauses.filter(|_| matches!(run, Err(Abort::TooLarge(_)))).map(|size| (size, ceiling));
-        if self.exceeded.is_some() {
-            recipe = Recipe { is_lean: true, most_clauses: worker.patience(), ..recipe };
-            run = Run::new(worker, narrowed, recipe, self.method, stride, LONG_STEP_TICKS);
-        }
+        let recipe = Recipe { most_clauses, strong_clauses, ..self.recipe };
+        let run = Run::new(worker, narrowed, recipe, self.method, stride, LONG_STEP_TICKS);
+        let is_as_asked = run.as_ref().is_ok_and(|run| run.oracle.encoder.is_frugal() == recipe.is_lean);
+        self.exceeded = strong_clauses.filter(|_| !is_as_asked).map(|size| (size, ceiling));
         let run = match run {
             Err(Abort::TooLarge(_)) if most_clauses.is_some() => return Ok(Turn::Idle),
             result => result?,
         };
         let clauses = run.oracle.encoder.sink.clause_count();
-        if recipe.is_lean && self.exceeded.is_some() {
+        if self.exceeded.is_some() {
             self.largest = LEAN_FACTOR * clauses;
         }
         self.compilations += 1;

@@ -12,6 +12,11 @@ const QUICK_TURNS: u32 = 2;
 const PARTS_OF_TARGET: Int = 500;
 /// No other tactic can shrink a probe, so it is worth a larger formula than they are.
 const EXTRA_PATIENCE: usize = 3;
+/// A first bound that no search has raised is often the optimum. The share is multiplied by this for a trial, and
+/// for as long after it as the gap is within one part in so many of the bound.
+const HOPEFUL_APPEAL: f64 = 15.0;
+const TRIAL_TICKS: u64 = 20 * MILLISECOND;
+const PARTS_OF_HOPE: Int = 6;
 const RELAXING_TICKS: u64 = 30 * MILLISECOND;
 
 pub(crate) struct Probe<'a> {
@@ -22,6 +27,9 @@ pub(crate) struct Probe<'a> {
     exceeded: usize,
     /// The last target was too much for presolve alone, so the next is likely to be too.
     has_compiled: bool,
+    /// The bound at its first turn, and the ticks since.
+    first_floor: Option<Int>,
+    spent: u64,
 }
 
 struct Attempt {
@@ -32,7 +40,15 @@ struct Attempt {
 
 impl<'a> Probe<'a> {
     pub fn new(model: &'a Reduced) -> Self {
-        Self { model, stride: 0, running: None, exceeded: 0, has_compiled: false }
+        Self {
+            model,
+            stride: 0,
+            running: None,
+            exceeded: 0,
+            has_compiled: false,
+            first_floor: None,
+            spent: 0,
+        }
     }
 
     fn refuted(&mut self, worker: &Worker, target: Int, turns: u32) -> Turn {
@@ -76,8 +92,20 @@ impl Tactic for Probe<'_> {
         self.running.is_none() && self.has_compiled
     }
 
+    fn appeal(&self, worker: &Worker) -> f64 {
+        let (floor, ceiling) = worker.board.window();
+        // Of a sum, cores ask the same.
+        let is_hopeful =
+            self.model.model.objective.as_ref().is_some_and(|objective| objective.terms.len() == 1)
+                && self.first_floor.is_none_or(|first| first == floor)
+                && (self.spent < TRIAL_TICKS || PARTS_OF_HOPE * (ceiling - floor) <= floor.abs());
+        if is_hopeful { HOPEFUL_APPEAL } else { 1.0 }
+    }
+
     fn turn(&mut self, worker: &mut Worker, ticks: u64) -> Result<Turn, Abort> {
         let (floor, ceiling) = worker.board.window();
+        self.first_floor.get_or_insert(floor);
+        self.spent += ticks;
         if floor >= ceiling {
             // The main search asks the same question.
             return Ok(Turn::Retired);

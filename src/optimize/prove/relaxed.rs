@@ -6,6 +6,7 @@ use crate::encode::Fact;
 use crate::optimize::minimise::{Finding, Lemmas};
 use crate::optimize::team::{Abort, MILLISECOND, Tactic, Turn, Worker};
 use crate::presolve::Reduced;
+use crate::support::arithmetic::Int;
 
 /// What relaxing the model may take at first. A larger one waits until so many times its cost has been spent.
 const FIRST_TICKS: u64 = 20 * MILLISECOND;
@@ -27,12 +28,16 @@ pub(crate) struct Relaxed<'a> {
     /// What relaxing the model was last found to exceed.
     exceeded: u64,
     spent: u64,
+    /// The bound that the domains alone give.
+    trivial: Int,
     told: FxHashSet<Fact>,
 }
 
 impl<'a> Relaxed<'a> {
     pub fn new(model: &'a Reduced) -> Self {
-        Self { model, lemmas: None, exceeded: 0, spent: 0, told: FxHashSet::default() }
+        let trivial =
+            model.model.objective.as_ref().map_or(0, |objective| objective.min(&model.model.domains));
+        Self { model, lemmas: None, exceeded: 0, spent: 0, trivial, told: FxHashSet::default() }
     }
 
     fn start(&mut self, worker: &mut Worker) -> Result<Turn, Abort> {
@@ -72,14 +77,7 @@ impl Tactic for Relaxed<'_> {
         }
         let is_progress = match finding {
             Finding::Solution(values) => worker.board.submit(values, "relaxation")?.objective <= ceiling,
-            Finding::Bound(bound) => worker.board.raise_relaxed_bound(
-                bound,
-                self.model
-                    .model
-                    .objective
-                    .as_ref()
-                    .map_or(0, |objective| objective.min(&self.model.model.domains)),
-            ),
+            Finding::Bound(bound) => worker.board.raise_relaxed_bound(bound, self.trivial),
             Finding::Nothing => false,
         };
         Ok(if is_progress { Turn::Progress } else { Turn::Nothing })
@@ -93,7 +91,7 @@ impl Tactic for Relaxed<'_> {
         let least = if is_linear && worker.board.is_relaxation_tight() { LINEAR_APPEAL } else { 0.0 };
         match self.lemmas.as_ref().and_then(Lemmas::headway) {
             _ if self.spent < TRIAL_TICKS => 1.0,
-            _ if !worker.board.is_relaxation_leading() => TRAILING_APPEAL,
+            _ if !worker.board.is_relaxation_leading() => TRAILING_APPEAL.max(least),
             Some(headway) if headway.1 > TRIAL_TICKS => HORIZONS
                 .into_iter()
                 .find(|&(times, _)| finishes_within(times, headway))

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::abort::Abort;
 use super::worker::{MILLISECOND, Worker};
-use crate::support::arithmetic::Int;
+use crate::support::arithmetic::{Int, approximate};
 
 /// Charged for every turn, so that one that does nothing still moves the clock.
 const TICKS_PER_TURN: u64 = 1000;
@@ -14,6 +14,11 @@ const HOPELESS_TICKS: u64 = 200 * MILLISECOND;
 const PARTS_OF_GAP: Int = 10;
 /// A tactic may be fruitless for one part in this many of the time that brought progress.
 const PARTS_OF_FRUITFUL_TIME: u64 = 3;
+/// A tactic's pace is that of about the last one in this many parts of its time.
+const PARTS_OF_LATELY: f64 = 4.0;
+/// If at that pace it would close the gap within so many times its time so far, its share is multiplied by the next.
+const CLOSING_HORIZON: f64 = 3.0;
+const CLOSING_APPEAL: f64 = 3.0;
 /// Turns lengthen with the time spent, since each interruption costs a SAT solver its trail.
 const TURNS_SO_FAR: u64 = 12;
 const SHORTEST_TURN: u64 = 3 * MILLISECOND;
@@ -78,13 +83,17 @@ pub(crate) struct Share {
 pub(crate) struct Player<'a> {
     tactic: Box<dyn Tactic + 'a>,
     share: Share,
-    /// Ticks spent, each divided by the share at the time.
+    /// Ticks spent before the last turn, each divided by the share at the time.
     debt: f64,
+    /// Those of the last turn, which count at the present share, so that a share that grows is felt at once.
+    last_spent: u64,
     turns: u64,
     spent: u64,
     since_progress: u64,
     /// How far it has raised the bound since its last progress.
     gain: Int,
+    /// How far it has raised the bound lately, and in how many ticks.
+    pace: (f64, f64),
     is_idle: bool,
 }
 
@@ -95,6 +104,8 @@ impl<'a> Player<'a> {
             tactic,
             share,
             debt: share.delay as f64,
+            last_spent: 0,
+            pace: (0.0, 0.0),
             turns: 0,
             spent: 0,
             since_progress: 0,
@@ -111,19 +122,34 @@ impl<'a> Player<'a> {
         least + (self.share.fresh - least) / (1.0 + staleness * staleness)
     }
 
-    /// Its debt after one more turn. The player for whom that is least goes next (Demers, Keshav and Shenker, 1989).
-    fn due(&self, worker: &Worker, slice: u64) -> f64 {
-        let usual = self.spent.checked_div(self.turns).unwrap_or(SHORTEST_TURN).min(slice);
-        let compilation = worker.whole.filter(|_| self.tactic.must_compile() && !self.is_idle);
-        self.debt
-            + compilation.map_or(usual, |whole| whole.ticks) as f64
-                / (self.current_share(worker) * self.tactic.appeal(worker))
+    /// Its share, by its progress, its own opinion, and whether its bounds are about to close the gap.
+    fn weight(&self, worker: &Worker) -> f64 {
+        let ((floor, ceiling), (gain, ticks)) = (worker.board.window(), self.pace);
+        let is_closing = ticks * approximate(ceiling - floor) < gain * CLOSING_HORIZON * self.spent as f64;
+        self.current_share(worker)
+            * self.tactic.appeal(worker)
+            * if is_closing { CLOSING_APPEAL } else { 1.0 }
     }
 
-    fn take_turn(&mut self, worker: &mut Worker, slice: u64) -> Result<Turn, Abort> {
+    fn next_cost(&self, worker: &Worker, slice: u64) -> u64 {
+        let usual = self.spent.checked_div(self.turns).unwrap_or(SHORTEST_TURN).min(slice);
+        let compilation = worker.whole.filter(|_| self.tactic.must_compile() && !self.is_idle);
+        compilation.map_or(usual, |whole| whole.ticks)
+    }
+
+    /// Its debt after one more turn. The player for whom that is least goes next (Demers, Keshav and Shenker, 1989).
+    fn due(&self, worker: &Worker, slice: u64) -> f64 {
+        self.debt + (self.last_spent + self.next_cost(worker, slice)) as f64 / self.weight(worker)
+    }
+
+    /// `clock` is the greatest debt that has come due. No player saves up time from before it.
+    fn take_turn(&mut self, worker: &mut Worker, slice: u64, clock: &mut f64) -> Result<Turn, Abort> {
+        *clock = clock.max(self.due(worker, slice));
+        self.debt = *clock - self.next_cost(worker, slice) as f64 / self.weight(worker);
         let (started, (old_floor, old_ceiling)) = (worker.ticks(), worker.board.window());
         // A small share is spent in short turns, or its first would mortgage it for a long time.
-        let scaled = (slice as f64 * self.current_share(worker) / FULL_TURN_SHARE) as u64;
+        let scaled = (slice as f64 * self.current_share(worker) * self.tactic.appeal(worker).max(1.0)
+            / FULL_TURN_SHARE) as u64;
         let turn = self.tactic.turn(worker, scaled.max(SHORTEST_TURN).min(slice))?;
         worker.charge(TICKS_PER_TURN);
         let spent = worker.ticks() - started;
@@ -138,15 +164,18 @@ impl<'a> Player<'a> {
                 (self.gain, self.since_progress) = (0, 0);
             }
         }
-        self.debt += if self.is_idle { spent.max(slice) } else { spent } as f64
-            / (self.current_share(worker) * self.tactic.appeal(worker));
+        let kept = 1.0 - (PARTS_OF_LATELY * spent as f64 / self.spent as f64).min(1.0);
+        let raised =
+            if turn == Turn::Progress { approximate(worker.board.window().0 - old_floor) } else { 0.0 };
+        self.pace = (self.pace.0 * kept + raised, self.pace.1 * kept + spent as f64);
+        self.last_spent = if self.is_idle { spent.max(slice) } else { spent };
         Ok(turn)
     }
 }
 
 /// Gives turns until the search ends or every tactic has retired.
 pub(crate) fn play(worker: &mut Worker, mut players: Vec<Player>) -> Result<(), Abort> {
-    let mut last_hope = 0;
+    let (mut last_hope, mut clock) = (0, 0.0);
     loop {
         worker.poll()?;
         let slice = match worker.backend.is_incremental() {
@@ -165,7 +194,7 @@ pub(crate) fn play(worker: &mut Worker, mut players: Vec<Player>) -> Result<(), 
         else {
             break;
         };
-        match worker.survive(|worker| players[next].take_turn(worker, slice))? {
+        match worker.survive(|worker| players[next].take_turn(worker, slice, &mut clock))? {
             Some(Turn::Retired) | None => drop(players.remove(next)),
             Some(Turn::Progress) => last_hope = worker.elapsed(),
             Some(Turn::Nothing | Turn::Idle) => {}

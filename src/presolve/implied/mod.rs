@@ -3,9 +3,11 @@
 mod cliques;
 mod differences;
 mod energy;
+mod exclusions;
 mod fleet;
 
 pub(crate) use self::energy::workloads;
+pub(crate) use self::exclusions::add_cost_exclusions;
 pub(crate) use self::fleet::{add_fleet_bounds, capacities};
 use crate::model::Model;
 

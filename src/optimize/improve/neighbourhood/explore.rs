@@ -86,22 +86,14 @@ pub(super) fn explore(
         return ended(true);
     };
     let roomy = worker.whole.map_or(MOST_CLAUSES, |whole| whole.clauses.clamp(FEW_CLAUSES, MOST_CLAUSES));
-    let mut compile = |narrowed, is_lean| {
-        let most_clauses = Some(if is_lean { MOST_CLAUSES } else { roomy });
-        let recipe = Recipe {
-            profile: Some(Profile::Lean),
-            most_clauses,
-            is_lean,
-            is_quiet: true,
-            ..Recipe::default()
-        };
-        Run::new(worker, narrowed, recipe, method, aim.stride(), effort / 2)
+    let recipe = Recipe {
+        profile: Some(Profile::Lean),
+        most_clauses: Some(MOST_CLAUSES),
+        strong_clauses: Some(roomy),
+        is_quiet: true,
+        ..Recipe::default()
     };
-    let compiled = match compile(narrowed.clone(), false) {
-        Err(Abort::TooLarge(_)) => compile(narrowed, true),
-        compiled => compiled,
-    };
-    let mut run = match compiled {
+    let mut run = match Run::new(worker, narrowed, recipe, method, aim.stride(), effort / 2) {
         Err(Abort::TooLarge(_)) => return ended(false),
         run => run?,
     };

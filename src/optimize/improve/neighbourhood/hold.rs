@@ -1,6 +1,6 @@
 //! What the neighbourhoods that know a model's structure have in common.
 
-use crate::model::{Constraint, Domain, Kind, Model, Var};
+use crate::model::{Domain, Kind, Model, Var};
 
 /// A way to hold part of a solution still.
 pub(super) trait Neighbourhood {
@@ -8,12 +8,15 @@ pub(super) trait Neighbourhood {
     fn restrict(&self, model: &mut Model, values: &[i64], share: f64, random: &mut fastrand::Rng);
 }
 
-/// How many decisions of a constraint such a neighbourhood looks after.
-pub(super) fn structured_size(constraint: &Constraint) -> usize {
-    match &constraint.kind {
-        Kind::Circuit(circuit) => circuit.arcs.len(),
-        kind => kind.intervals().iter().map(|interval| 1 + interval.presence.len()).sum(),
+/// How many of the decisions no such neighbourhood looks after.
+pub(super) fn unstructured_count(model: &Model, decisions: &[Var]) -> usize {
+    let mut is_structured = vec![false; model.domains.len()];
+    for constraint in model.unenforced() {
+        if matches!(constraint.kind, Kind::Circuit(_)) || !constraint.kind.intervals().is_empty() {
+            constraint.for_each_var(|var| is_structured[var.index()] = true);
+        }
     }
+    decisions.iter().filter(|var| !is_structured[var.index()]).count()
 }
 
 /// How many of `count` things a share stands for.

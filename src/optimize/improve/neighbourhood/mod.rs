@@ -36,10 +36,12 @@ const LEAVING_PARTS: std::ops::Range<Int> = 3..20;
 const GAPS_IN_REACH: Int = 3;
 const PARTS_IN_REACH: Int = 10;
 /// Neighbourhoods get their full share when the whole model costs this many of them, and never less than the next.
-const FULL_LEVERAGE: f64 = 12.0;
+const FULL_LEVERAGE: f64 = 24.0;
 const LEAST_APPEAL: f64 = 0.15;
 /// The whole model costs its compilation, and one part in this many of the time that it has resisted.
 const PARTS_OF_SEARCH: u64 = 10;
+/// Many decisions are more than one part in this many.
+const PARTS_OF_DECISIONS: usize = 3;
 /// The share of a solution that is let go lies within these. At first it is no more than the third.
 const SHARES: (f64, f64) = (0.001, 0.9);
 const LARGEST_FIRST_SHARE: f64 = 0.25;
@@ -107,9 +109,9 @@ impl<'a> Neighbourhoods<'a> {
             .chain(routes::neighbourhoods(model))
             .map(Part::Structured)
             .collect();
-        // Beside neighbourhoods that know the model's structure, the others pay only if that is a small part of it.
-        let structured: usize = model.constraints.iter().map(hold::structured_size).sum();
-        let is_general = parts.is_empty() || 2 * structured < roles.decisions.len();
+        // Beside neighbourhoods that know the model's structure, the others pay only if that leaves many decisions out.
+        let is_general = parts.is_empty()
+            || PARTS_OF_DECISIONS * hold::unstructured_count(model, &roles.decisions) > roles.decisions.len();
         if is_general {
             parts.extend(
                 Selection::all_for(model, roles).into_iter().map(Part::Decisions).chain([Part::Disagreeing]),

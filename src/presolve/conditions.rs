@@ -1,0 +1,70 @@
+//! Narrows a variable that matters only under conditions to the values that those conditions leave it.
+//!
+//! Nothing bounds the start of an absent task, so propagation leaves it the whole horizon. Any value will do then,
+//! and so it may as well be one that the task could have if it were present.
+
+use std::collections::BTreeMap;
+
+use super::{Presolver, Stop};
+use crate::model::{Constraint, Domain, Expr, Literal, Model, Var, for_each_use};
+use crate::propagate::{Effort, Propagator, Store};
+use crate::support::arithmetic::Int;
+
+const BUDGET: u64 = 1_000_000;
+/// A horizon beyond this was never meant to be reached.
+const VAST: Int = 1 << 20;
+
+/// Whether a bound on the objective may narrow a vast domain that propagation cannot reach.
+pub(crate) fn has_vast_options(model: &Model) -> bool {
+    let is_always = always_used(model.domains.len(), &model.constraints, model.objective.as_ref());
+    model.domains.iter().zip(is_always).any(|(domain, is_always)| !is_always && domain.size() > VAST)
+}
+
+fn always_used(count: usize, constraints: &[Constraint], objective: Option<&Expr>) -> Vec<bool> {
+    let mut is_always = vec![false; count];
+    objective.into_iter().flat_map(Expr::vars).for_each(|var| is_always[var.index()] = true);
+    for constraint in constraints {
+        for_each_use(constraint, |var, condition| is_always[var.index()] |= condition.is_empty());
+    }
+    is_always
+}
+
+impl Presolver<'_> {
+    pub(super) fn restrict_to_conditions(&mut self) -> Result<(), Stop> {
+        let is_always = always_used(self.domains().len(), &self.constraints, self.objective.as_ref());
+        let mut users: BTreeMap<&[Literal], Vec<Var>> = BTreeMap::new();
+        for constraint in &self.constraints {
+            for_each_use(constraint, |var, condition| {
+                if !is_always[var.index()] && self.store.domains[var.index()].size() > 2 {
+                    users.entry(condition).or_default().push(var);
+                }
+            });
+        }
+        if users.is_empty() {
+            return Ok(());
+        }
+        let mut propagator =
+            Propagator::settled(self.store.domains.clone(), &self.constraints, Effort::Bare, self.interrupt);
+        let mut needed: BTreeMap<Var, Vec<(Int, Int)>> = BTreeMap::new();
+        for (condition, vars) in users {
+            let mut note = |domains: &[Domain]| {
+                vars.iter()
+                    .for_each(|&var| needed.entry(var).or_default().extend(domains[var.index()].ranges()));
+            };
+            if propagator.store.steps > BUDGET {
+                note(&propagator.store.domains);
+            } else {
+                let assume =
+                    |store: &mut Store| condition.iter().try_for_each(|&literal| store.assign(literal));
+                // A condition that cannot hold needs no value.
+                propagator.peek(assume, note).unwrap_or_default();
+            }
+        }
+        self.store.steps += propagator.store.steps + propagator.size();
+        needed
+            .into_iter()
+            .try_for_each(|(var, ranges)| self.store.restrict(var, &Domain::from_ranges(ranges)))?;
+        self.count_narrowed();
+        self.poll()
+    }
+}
