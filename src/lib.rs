@@ -49,8 +49,9 @@
 //! | Feature | Default | What it adds |
 //! |---|---|---|
 //! | `cadical` | On | The CaDiCaL backend, the fastest of the three. It needs a C++ compiler other than MSVC. |
+//! | `mimalloc` | On | A faster allocator for the two commands on GNU/Linux. The library never uses it. |
 //!
-//! Without it the build needs only cargo, and the default backend is varisat.
+//! Without them the build needs only cargo, and the default backend is varisat.
 
 pub mod backend;
 pub mod builder;

@@ -19,7 +19,7 @@ const MOST_AXES: usize = 4;
 /// `index == sum of the axes + offset`, where no two choices of the coordinates give the same index.
 pub(super) struct Grid {
     pub index: Var,
-    /// Heaviest first.
+    /// Heaviest first, and so not in the order of variables.
     axes: Expr,
 }
 

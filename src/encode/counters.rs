@@ -1,7 +1,7 @@
 //! One counter for a sum that several constraints bound, as both halves of a reification do.
 //!
 //! The counter has a literal for each bound, and is exact in both directions. Each constraint is then a few clauses on
-//! those literals, and what is learned about the partial sums serves them all (Abío, Mayer-Eichberger and Stuckey, 2015).
+//! those literals, and what is learned about the partial sums serves them all.
 
 use std::cell::OnceCell;
 use std::rc::Rc;

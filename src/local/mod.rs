@@ -5,6 +5,7 @@ mod construct;
 mod moves;
 mod roles;
 mod selection;
+mod shop;
 #[cfg(test)]
 mod tests;
 mod walk;
@@ -12,4 +13,5 @@ mod walk;
 pub(crate) use self::construct::{Style, construct};
 pub(crate) use self::roles::Roles;
 pub(crate) use self::selection::Selection;
+pub(crate) use self::shop::Shop;
 pub(crate) use self::walk::Walk;

@@ -3,10 +3,10 @@
 use fastrand::Rng;
 
 use super::assignment::Assignment;
-use super::{Roles, Selection, Style, Walk, construct};
+use super::{Roles, Selection, Shop, Style, Walk, construct};
 use crate::limits::Interrupt;
-use crate::model::Domain;
 use crate::model::samples::sample;
+use crate::model::{Constraint, Domain, Expr, Int, Interval, Kind, Model, Var};
 use crate::support::allowance::Allowance;
 
 fn least(domains: &[Domain]) -> Vec<i64> {
@@ -89,5 +89,44 @@ fn selections_hold_only_decisions_and_let_some_go() {
             assert!(held.iter().all(|var| roles.decisions.contains(var)), "seed {seed}");
             assert!(held.len() as f64 <= 0.6 * roles.decisions.len() as f64, "seed {seed}: {selection:?}");
         }
+    }
+}
+
+/// Four jobs that each visit three machines in a random order.
+fn job_shop(random: &mut Rng, is_sum: bool) -> Model {
+    let (mut model, mut machines) =
+        (Model { domains: vec![Domain::range(0, 200); 13], ..Model::default() }, vec![Vec::new(); 3]);
+    for job in 0..4 {
+        random.shuffle(&mut machines);
+        for (step, machine) in (0..).zip(&mut machines) {
+            let (start, size) = (Expr::from(Var(3 * job + step)), random.i128(1..=9));
+            let next = Var(if step < 2 { 3 * job + step + 1 } else { 12 });
+            let end = start.clone() + size;
+            model.constraints.push(Constraint::new(Kind::Linear(&end - &next.into(), Domain::at_most(0))));
+            machine.push(Interval { start, size: Expr::constant(size), end, presence: Default::default() });
+        }
+    }
+    model.domains[4] = Domain::from_ranges([(0, 7), (15, 200)]);
+    model.constraints.extend(machines.into_iter().map(Kind::NoOverlap).map(Constraint::new));
+    model.objective = Some(if is_sum {
+        Expr::new((0..4).map(|job| (Var(3 * job + 2), 1 + Int::from(job))), 5)
+    } else {
+        Var(12).into()
+    });
+    model
+}
+
+#[test]
+fn a_shop_improves_on_running_one_task_at_a_time_and_breaks_nothing() {
+    for seed in 0..40 {
+        let mut random = Rng::with_seed(seed);
+        let model = job_shop(&mut random, seed % 2 == 0);
+        let objective = |values: &[i64]| model.objective.as_ref().unwrap().value_in(values);
+        let mut shop = Shop::new(&model, (0..13).map(|task| 15 * task).collect(), random).unwrap();
+        let interrupt = Interrupt::default();
+        let first = shop.run(Domain::INFINITY, &mut Allowance::new(0, &interrupt)).unwrap();
+        let best = shop.run(objective(&first), &mut Allowance::new(2_000_000, &interrupt)).unwrap();
+        assert_eq!((model.check(&first), model.check(&best)), (Ok(()), Ok(())), "seed {seed}");
+        assert!(objective(&best) < objective(&first), "seed {seed}");
     }
 }

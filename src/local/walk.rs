@@ -199,7 +199,7 @@ impl<'a> Walk<'a> {
 }
 
 /// 1, 1, 2, 1, 1, 2, 4, 1, and so on.
-fn luby(position: u64) -> u64 {
+pub(super) fn luby(position: u64) -> u64 {
     if (position + 1).is_power_of_two() {
         position.div_ceil(2)
     } else {

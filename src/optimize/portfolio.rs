@@ -15,7 +15,7 @@ use crate::model::{Function, Kind, Model, Operator};
 use crate::options::Search;
 use crate::options::Tactic::{
     self, Bisection, Boxes, Cores, Descent, Guesses, Hedge, LocalSearch, Neighbourhoods, Ordered, Probing,
-    Relaxation,
+    Relaxation, Sequencing,
 };
 
 const MOST_WORKERS: usize = 256;
@@ -36,6 +36,8 @@ const fn fading(fresh: f64, stale: f64, grace: u64) -> Option<Share> {
 /// Most models that can be proved at all are proved by plain descent, so it never fades far.
 const DESCENT: Option<Share> = fading(1.2, 1.0, 5);
 const DESCENT_BESIDE_CORES: Option<Share> = fading(1.0, 0.7, 5);
+/// With nothing to optimise, descent often needs less than the others would take to set up.
+const HEAD_START: u64 = 100 * MILLISECOND;
 /// A lone worker hedges only once the usual profile has had its chance.
 const LATE_HEDGE: Option<Share> =
     Some(Share { fresh: 0.25, stale: 0.25, hopeful: 0.25, grace: 1, delay: 3500 * MILLISECOND });
@@ -46,7 +48,7 @@ const FULLY_ORDERED: Option<Share> = fading(2.0, 2.0, 1);
 const CORES: Option<Share> = fading(1.0, 0.1, 4);
 /// The relaxation judges its own worth, and takes a multiple of this.
 const RELAXATION: Option<Share> = fading(0.8, 0.8, 1);
-/// A probe that is not refuted at once is as hard as the whole model, and takes more only where it may hold the optimum.
+/// A probe that is not refuted at once is as hard as the whole model. It takes more where it may hold the optimum.
 const PROBING: Option<Share> = fading(0.1, 0.015, 2);
 /// Tries are short and mostly in vain, so many pass before that means anything.
 const NEIGHBOURHOODS: Option<Share> =
@@ -58,6 +60,9 @@ const BRIEF_NEIGHBOURHOODS: Option<Share> = fading(0.3, 0.002, 5);
 /// Local search either pays at once or hardly at all.
 const WALKING: Option<Share> = Some(Share { fresh: 0.25, stale: 0.02, hopeful: 0.1, grace: 1, delay: 0 });
 const LONGER_WALKING: Option<Share> = fading(0.6, 0.15, 3);
+/// Where it applies, it finds good orders sooner than any formula.
+const SEQUENCING: Option<Share> = Some(Share { fresh: 1.5, stale: 0.06, hopeful: 0.5, grace: 4, delay: 0 });
+const FULL_SEQUENCING: Option<Share> = fading(3.0, 0.7, 6);
 const GUESSES: Option<Share> = fading(0.05, 0.001, 6);
 /// Boxes retire with the first solution.
 const BOXES: Option<Share> = fading(0.3, 0.3, 1);
@@ -67,7 +72,8 @@ const ASIDE: Share = Share { fresh: 0.1, stale: 0.1, hopeful: 0.1, ..WHOLE };
 
 /// In the order of their first turns.
 #[rustfmt::skip]
-const GENERALISTS: [Row; 10] = [
+const GENERALISTS: [Row; 11] = [
+    Row { tactic: Sequencing,     alone: SEQUENCING,     prover: None,                 improver: FULL_SEQUENCING },
     Row { tactic: Descent,        alone: DESCENT,        prover: DESCENT,              improver: None },
     Row { tactic: LocalSearch,    alone: WALKING,        prover: None,                 improver: LONGER_WALKING },
     Row { tactic: Relaxation,     alone: RELAXATION,     prover: RELAXATION,           improver: None },
@@ -93,7 +99,7 @@ struct Specialist {
 #[rustfmt::skip]
 const SPECIALISTS: [Specialist; 14] = {
     use IntegerEncoding::{Auto, Log, Order};
-    use Profile::{General, Hard, Lean};
+    use Profile::{General, Hard, Lean, Ordered as InOrder};
     [
         Specialist { tactic: Neighbourhoods, profile: Lean,    integers: Auto,  is_lean: true,  uses_varisat: false },
         Specialist { tactic: Cores,          profile: Hard,    integers: Auto,  is_lean: true,  uses_varisat: false },
@@ -106,7 +112,7 @@ const SPECIALISTS: [Specialist; 14] = {
         Specialist { tactic: Cores,          profile: General, integers: Auto,  is_lean: true,  uses_varisat: true },
         Specialist { tactic: Descent,        profile: General, integers: Auto,  is_lean: true,  uses_varisat: false },
         Specialist { tactic: Neighbourhoods, profile: Lean,    integers: Log,   is_lean: false, uses_varisat: false },
-        Specialist { tactic: Descent,        profile: Profile::Ordered, integers: Order, is_lean: false, uses_varisat: false },
+        Specialist { tactic: Descent,        profile: InOrder, integers: Order, is_lean: false, uses_varisat: false },
         Specialist { tactic: Bisection,      profile: General, integers: Log,   is_lean: false, uses_varisat: true },
         Specialist { tactic: Descent,        profile: General, integers: Order, is_lean: false, uses_varisat: true },
     ]
@@ -178,12 +184,12 @@ fn line_up<'a>(worker: &mut Worker, models: &'a Models, index: usize, count: usi
     }
     let player = |row: &Row| {
         let share = if count == 1 { row.alone } else { [row.prover, row.improver][index] }?;
-        casting.player(
-            row.tactic,
-            DESCENT_BESIDE_CORES
-                .filter(|_| row.tactic == Descent && count == 1 && casting.terms() > 1)
-                .unwrap_or(share),
-        )
+        let share = match (count, row.tactic, casting.terms()) {
+            (1, Descent, 2..) => DESCENT_BESIDE_CORES?,
+            (1, tactic, 0) if tactic != Descent => Share { delay: share.delay.max(HEAD_START), ..share },
+            _ => share,
+        };
+        casting.player(row.tactic, share)
     };
     GENERALISTS.iter().filter_map(player).collect()
 }
@@ -242,6 +248,7 @@ impl<'a> Casting<'a, '_> {
             Probing if terms > 0 => Player::new(Probe::new(whole), share),
             Neighbourhoods if terms > 0 => Player::new(improve::Neighbourhoods::new(plain), share),
             LocalSearch => Player::new(Walking::new(plain), share),
+            Sequencing if terms > 0 => Player::new(improve::Sequencing::new(plain)?, share),
             Guesses if terms > 0 => Player::new(improve::Guesses(&plain.reduced), share),
             Boxes => Player::new(improve::Boxes::new(plain), share),
             _ => return None,

@@ -46,6 +46,8 @@ pub enum Tactic {
     Neighbourhoods,
     /// Change a few decisions at a time, with no formula.
     LocalSearch,
+    /// Swap tasks on the critical paths of a shop, with no formula.
+    Sequencing,
     /// Repeat the greedy guess with noise.
     Guesses,
     /// Look for a first solution under guessed bounds.

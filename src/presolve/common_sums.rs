@@ -11,9 +11,11 @@ use super::{Presolver, Stop};
 use crate::model::{Constraint, Domain, Expr, Kind, Var};
 use crate::support::arithmetic::{Int, gcd};
 
-/// A name must save this many terms, and stand for as many as the next.
+/// A name must save this many terms, and stand for at least the next.
 const LEAST_SAVING: usize = 6;
 const FEWEST_TERMS: usize = 3;
+/// Short rows do not count, so that they do not set apart the members of a long sum.
+const LONGEST_SHORT_ROW: usize = 5;
 /// Beyond this, the name's own row could overflow.
 const LARGEST_VALUE: Int = 1 << 40;
 
@@ -25,7 +27,7 @@ impl Presolver<'_> {
         let mut columns: Vec<Column> = vec![Vec::new(); self.domains().len()];
         for index in 0..self.constraints.len() {
             if let Kind::Linear(expr, _) = &self.constraints[index].kind
-                && expr.terms.len() > FEWEST_TERMS + 2
+                && expr.terms.len() > LONGEST_SHORT_ROW
             {
                 expr.terms.iter().for_each(|term| columns[term.0.index()].push((index, term.1)));
                 self.spend(expr.terms.len())?;
@@ -42,7 +44,10 @@ impl Presolver<'_> {
             let sum = Expr::new(terms, 0);
             let ((min, max), length) = (sum.bounds(self.domains()), sum.terms.len());
             // Bounds on one and the same sum share a counter, which is smaller than a name.
-            let is_whole = |&(index, _): &(usize, Int)| matches!(&self.constraints[index].kind, Kind::Linear(expr, _) if expr.terms.len() <= length + 1);
+            let is_whole = |&(index, _): &(usize, Int)| match &self.constraints[index].kind {
+                Kind::Linear(expr, _) => expr.terms.len() <= length + 1,
+                _ => false,
+            };
             if length < FEWEST_TERMS
                 || (length - 1) * column.len() < 2 * length + LEAST_SAVING
                 || max.max(-min) > LARGEST_VALUE

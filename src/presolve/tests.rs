@@ -93,8 +93,8 @@ fn a_literal_with_a_bound_on_each_side_lets_both_hold() {
 fn a_solution_of_the_user_gives_added_variables_their_values() {
     let sum = Expr::new([(Var(0), 1), (Var(1), 1), (Var(2), 1)], 0);
     let model = Model {
-        domains: [[3, 7], [2, 5], [1, 9]].map(Domain::from_values).into(),
-        constraints: vec![Constraint::new(Kind::Linear(sum, Domain::from_values([9, 10, 13])))],
+        domains: [[3, 7], [2, 5], [1, 2]].map(Domain::from_values).into(),
+        constraints: vec![Constraint::new(Kind::Linear(sum, Domain::from_values([6, 10, 14])))],
         objective: None,
     };
     let reduced = digest(model.clone().into(), Keep::Best, &Interrupt::default(), &mut 0).unwrap();

@@ -217,3 +217,14 @@ fn a_variable_in_no_clause_keeps_its_domain_across_compilations() {
     );
     assert_eq!(solve(&model, &Options::new().presolve(false).workers(1)).objective_value, -5.0);
 }
+
+#[test]
+fn a_tactic_that_is_ruled_out_finds_nothing() {
+    let model = clausal::io::load_model("examples/factory.txtpb").unwrap();
+    let log = |without| {
+        let options = Options::new().workers(1).deterministic_time_limit(0.02).log_to_response(true);
+        clausal::solve(&model, &options.without(without)).solve_log
+    };
+    assert!(log(Vec::new()).contains("(sequencing)"));
+    assert!(!log(vec![clausal::Tactic::Sequencing]).contains("sequencing)"));
+}

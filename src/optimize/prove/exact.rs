@@ -16,7 +16,7 @@ use crate::support::arithmetic::Int;
 /// How long a step far below the ceiling may take.
 const LONG_STEP_TICKS: u64 = 120 * MILLISECOND;
 /// How long the phases follow a new best solution.
-const GUIDED_TICKS: u64 = 200 * MILLISECOND;
+const GUIDED_TICKS: u64 = 50 * MILLISECOND;
 /// How long they follow the user's wishes, which may lead nowhere.
 const WISHFUL_TICKS: u64 = 5 * MILLISECOND;
 /// The first step covers one part in this many of the gap.

@@ -18,9 +18,10 @@ const HORIZONS: [(f64, f64); 3] = [(10.0, 6.0), (100.0, 2.0), (3000.0, 0.6)];
 /// The same beyond the last horizon, and when the relaxation does not even lead.
 const DISTANT_APPEAL: f64 = 0.15;
 const TRAILING_APPEAL: f64 = 0.05;
-/// The least for a linear model with a tight relaxation, where early headway says little and
+/// The least with a tight relaxation, where early headway says little, and the least if the model is linear too, where
 /// nothing else is likely to prove.
-const LINEAR_APPEAL: f64 = 3.0;
+const TIGHT_APPEAL: f64 = 2.0;
+const LINEAR_APPEAL: f64 = 5.0;
 
 pub(crate) struct Relaxed<'a> {
     model: &'a Reduced,
@@ -88,7 +89,11 @@ impl Tactic for Relaxed<'_> {
             spent as f64 * (1.0 - done) < times * done * worker.ticks() as f64
         };
         let is_linear = self.lemmas.as_ref().is_some_and(Lemmas::is_linear);
-        let least = if is_linear && worker.board.is_relaxation_tight() { LINEAR_APPEAL } else { 0.0 };
+        let least = match (worker.board.is_relaxation_tight(), is_linear) {
+            (true, true) => LINEAR_APPEAL,
+            (true, false) => TIGHT_APPEAL,
+            (false, _) => 0.0,
+        };
         match self.lemmas.as_ref().and_then(Lemmas::headway) {
             _ if self.spent < TRIAL_TICKS => 1.0,
             _ if !worker.board.is_relaxation_leading() => TRAILING_APPEAL.max(least),
@@ -97,7 +102,7 @@ impl Tactic for Relaxed<'_> {
                 .find(|&(times, _)| finishes_within(times, headway))
                 .map_or(DISTANT_APPEAL, |horizon| horizon.1)
                 .max(least),
-            _ => 1.0,
+            _ => least.max(1.0),
         }
     }
 }

@@ -22,7 +22,7 @@ use crate::support::arithmetic::Int;
 /// The relaxation leads until other tactics have closed one part in this many of the gap that it left.
 const PARTS_OF_LEAD: Int = 2;
 /// It is tight if it has closed all but one part in this many of the gap that it found.
-const PARTS_OF_TIGHTNESS: Int = 10;
+const PARTS_OF_TIGHTNESS: Int = 5;
 const MOST_CLAUSES: usize = 500_000;
 
 /// The user's side of a solve. Calls never overlap.

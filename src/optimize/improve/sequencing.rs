@@ -1,0 +1,62 @@
+//! Reorders the tasks of the best solution on their machines, with every choice of mode held.
+
+use std::sync::Arc;
+
+use crate::decode::findings::Solution;
+use crate::local::Shop;
+use crate::model::{Domain, Kind, Var};
+use crate::optimize::plain::Plain;
+use crate::optimize::team::{Abort, Tactic, Turn, Worker};
+use crate::presolve::{Recovery, Reduced};
+
+pub(crate) struct Sequencing<'a> {
+    plain: &'a Plain,
+    /// With the best solution that it has made or started from.
+    running: Option<(Shop, Recovery, Arc<Solution>)>,
+}
+
+impl<'a> Sequencing<'a> {
+    /// `None` unless the model's resources are all machines.
+    pub fn new(plain: &'a Plain) -> Option<Self> {
+        let model = &plain.reduced.model;
+        let kinds = || model.constraints.iter().map(|constraint| &constraint.kind);
+        let is_shop = kinds().any(|kind| matches!(kind, Kind::NoOverlap(_)))
+            && !kinds().any(|kind| {
+                matches!(kind, Kind::Cumulative(_) | Kind::NoOverlap2d { .. } | Kind::Circuit(_))
+            });
+        is_shop.then_some(Self { plain, running: None })
+    }
+
+    fn start(&self, worker: &mut Worker, best: &Solution) -> Result<Option<(Shop, Recovery)>, Abort> {
+        let (mut reduced, values) = (self.plain.reduced.clone(), self.plain.nearest(&best.values));
+        let model = &self.plain.reduced.model;
+        let switches = model.open_vars().filter(|var| model.domains[var.index()].is_boolean());
+        let intervals = model.constraints.iter().flat_map(|constraint| constraint.kind.intervals());
+        let held: Vec<Var> = switches.chain(intervals.flat_map(|interval| interval.size.vars())).collect();
+        held.iter()
+            .for_each(|var| reduced.model.domains[var.index()] = Domain::single(values[var.index()].into()));
+        let Some(Reduced { model, recovery }) = worker.presolve(reduced, worker.brief.keep())? else {
+            return Ok(None);
+        };
+        let fixed = |(domain, value): (&Domain, i64)| domain.fixed().map_or(value, |fixed| fixed as i64);
+        let values = model.domains.iter().zip(values).map(fixed).collect();
+        Ok(Shop::new(&model, values, worker.random.fork()).map(|shop| (shop, recovery)))
+    }
+}
+
+impl Tactic for Sequencing<'_> {
+    fn turn(&mut self, worker: &mut Worker, ticks: u64) -> Result<Turn, Abort> {
+        let Some(best) = worker.board.best() else { return Ok(Turn::Idle) };
+        if self.running.as_ref().is_none_or(|running| running.2.objective > best.objective) {
+            self.running = self.start(worker, &best)?.map(|(shop, recovery)| (shop, recovery, best.clone()));
+        }
+        let Some((shop, recovery, known)) = &mut self.running else { return Ok(Turn::Retired) };
+        let Some(mut values) = worker.spend(ticks, |allowance| shop.run(best.objective - 1, allowance))
+        else {
+            return Ok(Turn::Nothing);
+        };
+        recovery.apply(&mut values);
+        *known = worker.board.submit(values, "sequencing")?;
+        Ok(Turn::Progress)
+    }
+}
