@@ -5,6 +5,7 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::collections::hash_map::Entry;
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -50,8 +51,8 @@ impl Successors {
         // Least values rise along every path, so the longest comes first, or nearly.
         let mut queue = BinaryHeap::from([(Reverse(0), 0, source)]);
         while let Some((_, distance, var)) = queue.pop() {
-            if !distances.contains_key(&var) {
-                distances.insert(var, distance);
+            if let Entry::Vacant(entry) = distances.entry(var) {
+                entry.insert(distance);
                 let steps = self.0.get(&var).into_iter().flatten();
                 let entries = steps
                     .map(|&(step, later)| (Reverse(domains[later.index()].min()), distance + step, later));

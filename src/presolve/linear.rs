@@ -210,16 +210,14 @@ impl Presolver<'_> {
             let span = |&&(var, coefficient): &&(Var, Int)| {
                 coefficient.abs() * (self.domains()[var.index()].max() - self.domains()[var.index()].min())
             };
+            // The objective is better off with the Booleans of a count, even if the count is needed elsewhere.
+            let is_count = expr.vars().filter(|var| !self.domains()[var.index()].is_boolean()).count() == 1;
             let is_candidate = |&&(var, coefficient): &&(Var, Int)| {
                 coefficient.abs() == 1
                     && self.domains()[var.index()].size() > 2
                     && (occurrences.of(var).len() <= 2 && is_alone(var)
                         || objective.terms.len() == 1 && objective.terms[0].0 == var
-                        || true
-                            && objective.coefficient(var) != 0
-                            && expr
-                                .vars()
-                                .all(|other| other == var || self.domains()[other.index()].is_boolean()))
+                        || is_count && objective.coefficient(var) != 0)
             };
             let Some(widest) = expr.terms.iter().filter(is_candidate).max_by_key(span) else { continue };
             let (var, sign) = *widest;
