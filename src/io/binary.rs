@@ -40,9 +40,16 @@ pub struct Audited<'a> {
 }
 
 impl Audited<'_> {
-    pub fn decode<M: Message + Default>(&self, pace: &Pace) -> Result<M, ReadError> {
+    /// How often a field of the root occurs.
+    pub fn count(&self, root: &MessageType, name: &str) -> usize {
+        let number = root.fields.iter().find(|field| field.name == name).map(|field| field.number);
+        wire::records(&self.bytes).filter(|record| Some(record.0) == number).count()
+    }
+
+    /// Fills the message that `empty` makes.
+    pub fn decode<M: Message>(&self, pace: &Pace, empty: fn(&Self) -> M) -> Result<M, ReadError> {
         pace.afford::<u8>(self.footprint)?;
-        let mut message = M::default();
+        let mut message = empty(self);
         for (_, _, record) in wire::verbatim_records(&self.bytes) {
             pace.step(record.len())?;
             message.merge(record).map_err(|error| ReadError::Malformed(error.to_string()))?;

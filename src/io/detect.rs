@@ -35,7 +35,9 @@ pub fn model(content: &[u8], pace: &Pace) -> Result<(CpModelProto, Option<String
     if plain.is_empty() && !content.is_empty() {
         return Ok(Default::default());
     }
-    let Some(text) = flatzinc_text(&plain) else { return Ok((parse(&plain, &MODEL, pace)?, None)) };
+    let Some(text) = flatzinc_text(&plain) else {
+        return Ok((parse(&plain, &MODEL, pace, model_with_room)?, None));
+    };
     let mut instance = flatzinc::read(source::unmarked(&text), pace)?;
     let warning = instance.warning.take();
     Ok((instance.into_model(), warning))
@@ -65,11 +67,25 @@ fn flatzinc_text(content: &[u8]) -> Option<Cow<'_, str>> {
 pub fn response(content: &[u8], pace: &Pace) -> Result<CpSolverResponse, ReadError> {
     match source::unpack(content, pace)? {
         plain if plain.is_empty() && !content.is_empty() => Ok(CpSolverResponse::default()),
-        plain => parse(&plain, &RESPONSE, pace),
+        plain => parse(&plain, &RESPONSE, pace, |_| CpSolverResponse::default()),
     }
 }
 
-fn parse<M: Message + Default>(content: &[u8], expected: &Expected, pace: &Pace) -> Result<M, ReadError> {
+/// A list that grew as it was read would for a moment be held twice.
+fn model_with_room(audited: &Audited) -> CpModelProto {
+    CpModelProto {
+        variables: Vec::with_capacity(audited.count(MODEL.root, "variables")),
+        constraints: Vec::with_capacity(audited.count(MODEL.root, "constraints")),
+        ..Default::default()
+    }
+}
+
+fn parse<M: Message>(
+    content: &[u8],
+    expected: &Expected,
+    pace: &Pace,
+    empty: fn(&Audited) -> M,
+) -> Result<M, ReadError> {
     let audited = to_binary(content, expected.root, pace).map_err(|error| {
         if matches!(error, ReadError::Stopped(_)) {
             return error;
@@ -80,7 +96,7 @@ fn parse<M: Message + Default>(content: &[u8], expected: &Expected, pace: &Pace)
             None => error,
         }
     })?;
-    audited.decode(pace)
+    audited.decode(pace, empty)
 }
 
 /// Tries the likelier of text and binary, and then the other. If both fail, the error is that of the first.

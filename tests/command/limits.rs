@@ -103,10 +103,12 @@ fn a_cap_on_addresses_is_a_memory_limit() {
 #[test]
 fn check_and_encode_count_the_model_against_the_memory_limit() {
     let shell = Shell::new();
-    std::fs::write(shell.folder.path().join("many"), b"\x1a\0".repeat(150_000)).unwrap();
+    std::fs::write(shell.folder.path().join("many"), b"\x1a\0".repeat(400_000)).unwrap();
     for call in ["check many", "encode many -o formula"] {
         shell.run(&format!("clausal {call} --memory-limit 40")).assert_fails(1, "memory limit");
     }
+    // The message takes 105 MB, and its constraints would take 60 more if validation kept them.
+    assert!(shell.run("clausal check many --memory-limit 145").text().contains("valid model"));
 }
 
 #[test]
