@@ -169,7 +169,7 @@ impl<'a> Inquiry<'a> {
             }
             match finding {
                 Finding::Open(_) if allowance.remains() => {}
-                Finding::Refuted(_) => {
+                Finding::Refuted(_) if allowance.remains() => {
                     let Some((question, is_above, answers, trail, mark)) = other_side.take() else {
                         break None;
                     };

@@ -228,3 +228,11 @@ fn a_tactic_that_is_ruled_out_finds_nothing() {
     assert!(log(Vec::new()).contains("(sequencing)"));
     assert!(!log(vec![clausal::Tactic::Sequencing]).contains("sequencing)"));
 }
+
+#[test]
+fn a_dive_whose_first_choices_are_all_refuted_keeps_to_the_limit() {
+    let model = clausal::io::parse_model(include_bytes!("creeping_dive.txtpb")).unwrap();
+    let response = clausal::solve(&model, &Options::new().workers(1).deterministic_time_limit(0.3));
+    clausal::check_response(&model, &response).unwrap();
+    assert!(response.deterministic_time < 1.0);
+}
