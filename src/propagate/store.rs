@@ -17,22 +17,27 @@ pub(crate) struct Store {
     pub steps: u64,
     /// Changed variables with their earlier domains. Nothing is kept before the first mark.
     trail: Option<Vec<(Var, Domain)>>,
+    /// Where each variable last joined the trail. Once after the latest mark is enough, however its bounds creep.
+    saved_at: Vec<usize>,
+    latest_mark: usize,
     changed: Vec<(Var, Moves)>,
 }
 
 impl Store {
     pub fn new(domains: Vec<Domain>) -> Self {
-        Self { domains, steps: 0, trail: None, changed: Vec::new() }
+        Self { domains, steps: 0, trail: None, saved_at: Vec::new(), latest_mark: 0, changed: Vec::new() }
     }
 
     pub fn mark(&mut self) -> usize {
-        self.trail.get_or_insert_default().len()
+        self.latest_mark = self.trail.get_or_insert_default().len();
+        self.latest_mark
     }
 
     pub fn undo(&mut self, mark: usize) {
         for (var, domain) in self.trail.get_or_insert_default().drain(mark..).rev() {
             self.domains[var.index()] = domain;
         }
+        self.latest_mark = mark;
         self.changed.clear();
     }
 
@@ -78,7 +83,12 @@ impl Store {
         let moves = Moves::of(narrower.max() < domain.max(), narrower.min() > domain.min());
         let earlier = std::mem::replace(&mut self.domains[var.index()], narrower);
         if let Some(trail) = &mut self.trail {
-            trail.push((var, earlier));
+            self.saved_at.resize(self.domains.len(), 0);
+            let position = &mut self.saved_at[var.index()];
+            if *position < self.latest_mark || trail.get(*position).is_none_or(|entry| entry.0 != var) {
+                *position = trail.len();
+                trail.push((var, earlier));
+            }
         }
         self.changed.push((var, moves));
         Ok(())

@@ -1,7 +1,7 @@
 //! Greedy constructions: one before anything else, and more with noise in their choices.
 
 use crate::local::{self, Style};
-use crate::optimize::team::{Abort, Tactic, Turn, Worker};
+use crate::optimize::team::{Abort, MILLISECOND, Tactic, Turn, Worker};
 use crate::presolve::Reduced;
 use crate::support::arithmetic::Int;
 
@@ -12,14 +12,18 @@ const NOISE_RANGE: f64 = 0.5;
 const UNUSUAL_ODDS: u8 = 3;
 /// Only a domain wider than this makes a first bound worth several guesses.
 const WIDE: Int = 100;
+/// No further style is tried once the first guesses have taken this long.
+const FIRST_TICKS: u64 = 100 * MILLISECOND;
 
 pub(crate) fn first(worker: &mut Worker, plain: &Reduced) -> Result<(), Abort> {
     let model = &plain.model;
     let is_structured = model.constraints.iter().any(|constraint| !constraint.kind.intervals().is_empty());
     if worker.brief.options.presolve && (model.objective.is_some() || is_structured) {
         let is_wide = is_structured || model.domains.iter().any(|domain| domain.size() > WIDE);
+        let deadline = worker.ticks() + FIRST_TICKS;
         for style in Style::ALL {
-            if style == Style::Urgent || is_wide && worker.board.best().is_none() && style.suits(model) {
+            let is_wanted = is_wide && worker.board.best().is_none() && worker.ticks() < deadline;
+            if style == Style::Urgent || is_wanted && style.suits(model) {
                 guess(worker, plain, 0.0, style)?;
             }
         }
