@@ -23,6 +23,8 @@ const SPARE_STEPS: u64 = 100_000;
 /// On a large model it gets these instead.
 const STEPS_PER_OCCURRENCE_IF_LARGE: u64 = 30;
 const SPARE_STEPS_IF_LARGE: u64 = 40_000_000;
+/// Each narrowing queues a variable again. Beyond this many entries for each, the outdated ones go.
+const ENTRIES_PER_VARIABLE: usize = 4;
 const SPARE_FAILURES: usize = 100;
 /// Propagating a resource after each of its tasks takes a step for each pair. Beyond this many, profiles stand in.
 const MOST_PROPAGATED_PAIRS: usize = 400_000;
@@ -206,11 +208,10 @@ impl Dive<'_> {
             Reverse((is_late, matches!(style, Style::Urgent | Style::Decisions).then_some(urgency), var))
         };
         let is_open = |dive: &Self, var: Var| dive.store().domains[var.index()].fixed().is_none();
-        let mut queue: BinaryHeap<_> = (0..count)
-            .map(Var::from_index)
-            .filter(|&var| is_open(self, var))
-            .map(|var| key(self, var))
-            .collect();
+        let all_open = |dive: &Self| {
+            dive.model.open_vars().filter(|&var| is_open(dive, var)).map(|var| key(dive, var)).collect()
+        };
+        let mut queue: BinaryHeap<_> = all_open(self);
         drop(self.propagator.store.commit());
         while let Some(Reverse((.., var))) = queue.pop() {
             if is_open(self, var) {
@@ -218,6 +219,9 @@ impl Dive<'_> {
                 self.prefer_least(&Expr::new([(var, sign)], 0))?;
                 let changed = self.propagator.store.commit();
                 queue.extend(changed.filter(|&var| is_open(self, var)).map(|var| key(self, var)));
+                if queue.len() > ENTRIES_PER_VARIABLE * count {
+                    queue = all_open(self);
+                }
             }
         }
         Ok(())
