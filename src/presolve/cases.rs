@@ -1,5 +1,7 @@
 //! When one of some literals holds, and each leaves a variable certain values, it has one of those values.
 
+use std::hash::Hash;
+
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
@@ -17,26 +19,10 @@ impl Presolver<'_> {
             let known = implied.entry(literal).or_default().entry(var).or_insert_with(|| left.clone());
             *known = known.intersection(&left);
         }
-        let choices = self.constraints.iter().filter_map(as_choice);
-        let opposites = implied
-            .keys()
-            .filter(|literal| literal.positive)
-            .map(|&literal| [literal, !literal])
-            .collect_vec();
-        let (mut unions, mut steps) = (Vec::new(), self.constraints.len());
-        for literals in choices.chain(opposites.iter().map(|pair| &pair[..])) {
-            let Some(cases) = literals.iter().map(|literal| implied.get(literal)).collect::<Option<Vec<_>>>()
-            else {
-                continue;
-            };
-            for &var in cases.iter().min_by_key(|case| case.len()).into_iter().flat_map(|case| case.keys()) {
-                steps += cases.len();
-                let parts: Option<Vec<&Domain>> = cases.iter().map(|case| case.get(&var)).collect();
-                unions.extend(parts.map(|parts| {
-                    (var, Domain::from_ranges(parts.iter().flat_map(|part| part.ranges()).copied()))
-                }));
-            }
-        }
+        let mut unions = Vec::new();
+        let steps = for_each_shared(&self.constraints, &implied, |var, parts| {
+            unions.push((var, Domain::from_ranges(parts.iter().flat_map(|part| part.ranges()).copied())));
+        });
         unions.iter().try_for_each(|(var, union)| self.store.restrict(*var, union))?;
         self.count_narrowed();
         self.spend(4 * steps)
@@ -53,41 +39,45 @@ impl Presolver<'_> {
                 implied.entry(literal).or_default().insert(expr, allowed);
             }
         }
-        let opposites = implied
-            .keys()
-            .filter(|literal| literal.positive)
-            .map(|&literal| [literal, !literal])
-            .collect_vec();
-        let (mut hulls, mut steps) = (Vec::new(), self.constraints.len());
-        for literals in
-            self.constraints.iter().filter_map(as_choice).chain(opposites.iter().map(|pair| &pair[..]))
-        {
-            let cases = literals
+        let mut hulls = Vec::new();
+        let steps = for_each_shared(&self.constraints, &implied, |expr, parts| {
+            let (min, max) = parts
                 .iter()
-                .map(|literal| implied.get(literal))
-                .collect::<Option<Vec<_>>>()
-                .unwrap_or_default();
-            for &expr in cases.iter().min_by_key(|case| case.len()).into_iter().flat_map(|case| case.keys()) {
-                steps += cases.len();
-                let widen = |(min, max): (Int, Int), case: &&FxHashMap<&Expr, &Domain>| {
-                    case.get(expr).map(|allowed| (min.min(allowed.min()), max.max(allowed.max())))
-                };
-                let (least, most) = expr.bounds(self.domains());
-                let hull = cases
-                    .iter()
-                    .try_fold((Int::MAX, Int::MIN), widen)
-                    .filter(|&(min, max)| min > least || max < most);
-                hulls.extend(
-                    hull.map(|(min, max)| {
-                        Constraint::new(Kind::Linear(expr.clone(), Domain::range(min, max)))
-                    }),
-                );
+                .fold((Int::MAX, Int::MIN), |(min, max), part| (min.min(part.min()), max.max(part.max())));
+            let (least, most) = expr.bounds(self.domains());
+            if min > least || max < most {
+                hulls.push(Constraint::new(Kind::Linear(expr.clone(), Domain::range(min, max))));
             }
-        }
+        });
         self.changes += hulls.len();
         self.constraints.append(&mut hulls);
         self.spend(4 * steps)
     }
+}
+
+/// Visits whatever all the cases of a choice, or a literal and its opposite, restrict, with what each case leaves it.
+/// Returns the steps taken.
+fn for_each_shared<Key: Copy + Eq + Hash, Part>(
+    constraints: &[Constraint],
+    implied: &FxHashMap<Literal, FxHashMap<Key, Part>>,
+    mut visit: impl FnMut(Key, &[&Part]),
+) -> usize {
+    let opposites =
+        implied.keys().filter(|literal| literal.positive).map(|&literal| [literal, !literal]).collect_vec();
+    let mut steps = constraints.len();
+    for literals in constraints.iter().filter_map(as_choice).chain(opposites.iter().map(|pair| &pair[..])) {
+        let Some(cases) = literals.iter().map(|literal| implied.get(literal)).collect::<Option<Vec<_>>>()
+        else {
+            continue;
+        };
+        for &key in cases.iter().min_by_key(|case| case.len()).into_iter().flat_map(|case| case.keys()) {
+            steps += cases.len();
+            if let Some(parts) = cases.iter().map(|case| case.get(&key)).collect::<Option<Vec<_>>>() {
+                visit(key, &parts);
+            }
+        }
+    }
+    steps
 }
 
 /// Reads an enforced equality of two variables as the values that its literal leaves the one with far more of them.
