@@ -64,7 +64,7 @@ const LONGER_WALKING: Option<Share> = fading(0.6, 0.15, 3);
 const SEQUENCING: Option<Share> = Some(Share { fresh: 1.5, stale: 0.06, hopeful: 0.5, grace: 4, delay: 0 });
 const FULL_SEQUENCING: Option<Share> = fading(3.0, 0.7, 6);
 const GUESSES: Option<Share> = fading(0.05, 0.001, 6);
-/// Boxes retire with the first solution.
+/// Boxes retire with the first solution that is in scale with them.
 const BOXES: Option<Share> = fading(0.3, 0.3, 1);
 const WHOLE: Share = Share { fresh: 1.0, stale: 1.0, hopeful: 1.0, grace: 1, delay: 0 };
 /// The share of a specialist's time that goes to descent.

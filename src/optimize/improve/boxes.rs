@@ -13,6 +13,7 @@ const FIRST_RADIUS: Int = 16;
 const GROWTH: Int = 3;
 /// With no domain wider than this, a box is hardly smaller than the model.
 const WIDE: Int = 1000;
+/// A value more than this many times the radius is out of scale with the box.
 const OUT_OF_SCALE: Int = 1 << 20;
 /// A box that is barely large enough is hard to search, so it grows after this many turns.
 const MOST_TURNS: u32 = 3;
