@@ -4,6 +4,8 @@ use std::num::NonZero;
 use std::sync::Arc;
 use std::thread;
 
+use itertools::Itertools;
+
 use super::improve::{self, Walking, compact};
 use super::minimise::{Method, Recipe};
 use super::prepare::Models;
@@ -11,14 +13,49 @@ use super::prove::{Exact, Probe, Relaxed};
 use super::team::{Board, Brief, MILLISECOND, Player, Share, Worker, play};
 use crate::backend::{Profile, Varisat};
 use crate::encode::{IntegerEncoding, Plan};
-use crate::model::{Function, Kind, Model, Operator};
+use crate::model::{Expr, Function, Kind, Model, Operator};
 use crate::options::Search;
 use crate::options::Tactic::{
     self, Bisection, Boxes, Cores, Descent, Guesses, Hedge, LocalSearch, Neighbourhoods, Ordered, Probing,
     Relaxation, Sequencing,
 };
+use crate::support::arithmetic::Int;
 
 const MOST_WORKERS: usize = 256;
+
+/// What is asked of a model, which decides what is likely to settle it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Goal {
+    /// Any solution.
+    Solution,
+    /// The least value of one number, or of a sum of wide ones.
+    Number,
+    /// The least sum of costs that each have few values.
+    Costs,
+}
+
+/// Cores climb a cost one value at a time, which is too slow if the usual cost has more than this many.
+const MOST_CLIMBED_VALUES: Int = 250;
+
+impl Goal {
+    fn of(model: &Model) -> Self {
+        let vars = model.objective.iter().flat_map(Expr::vars);
+        let sizes = vars.map(|var| model.domains[var.index()].size()).sorted_unstable().collect_vec();
+        match sizes.len() {
+            0 => Self::Solution,
+            count if count > 1 && sizes[count / 2] <= MOST_CLIMBED_VALUES => Self::Costs,
+            _ => Self::Number,
+        }
+    }
+
+    fn rows(self) -> &'static [Row] {
+        match self {
+            Self::Solution => &FOR_A_SOLUTION,
+            Self::Number => &FOR_A_NUMBER,
+            Self::Costs => &FOR_COSTS,
+        }
+    }
+}
 
 /// A tactic's share for a lone worker, and for the first two of several, of which one proves and the other improves.
 struct Row {
@@ -28,62 +65,92 @@ struct Row {
     improver: Option<Share>,
 }
 
-/// The share while it makes progress, what that fades to, and the turns before fading starts.
-const fn fading(fresh: f64, stale: f64, grace: u64) -> Option<Share> {
-    Some(Share { fresh, stale, hopeful: stale, grace, delay: 0 })
+/// The share while it makes progress, while only others do, and while none does; and the turns before it fades.
+const fn fading(fresh: f64, hopeful: f64, stale: f64, grace: u64) -> Option<Share> {
+    Some(Share { fresh, hopeful, stale, grace, delay: 0 })
 }
 
-/// Most models that can be proved at all are proved by plain descent, so it never fades far.
-const DESCENT: Option<Share> = fading(1.2, 1.0, 5);
-const DESCENT_BESIDE_CORES: Option<Share> = fading(1.0, 0.7, 5);
-/// With nothing to optimise, descent often needs less than the others would take to set up.
-const HEAD_START: u64 = 100 * MILLISECOND;
-/// A lone worker hedges only once the usual profile has had its chance.
-const LATE_HEDGE: Option<Share> =
-    Some(Share { fresh: 0.25, stale: 0.25, hopeful: 0.25, grace: 1, delay: 3500 * MILLISECOND });
-const LIGHT_HEDGE: Option<Share> = fading(0.5, 0.3, 5);
-const ORDERED: Option<Share> = fading(0.5, 0.5, 1);
-const FULLY_ORDERED: Option<Share> = fading(2.0, 2.0, 1);
-/// Cores come in bursts, with long calls between them.
-const CORES: Option<Share> = fading(1.0, 0.1, 4);
-/// The relaxation judges its own worth, and takes a multiple of this.
-const RELAXATION: Option<Share> = fading(0.8, 0.8, 1);
-/// A probe that is not refuted at once is as hard as the whole model. It takes more where it may hold the optimum.
-const PROBING: Option<Share> = fading(0.1, 0.015, 2);
-/// Tries are short and mostly in vain, so many pass before that means anything.
-const NEIGHBOURHOODS: Option<Share> =
-    Some(Share { fresh: 1.3, stale: 0.12, hopeful: 0.8, grace: 12, delay: 0 });
-const FULL_NEIGHBOURHOODS: Option<Share> =
-    Some(Share { fresh: 1.5, stale: 0.5, hopeful: 1.5, grace: 25, delay: 0 });
-/// While the other worker starts up, a first few tries shrink the prover's formula.
-const BRIEF_NEIGHBOURHOODS: Option<Share> = fading(0.3, 0.002, 5);
-/// Local search either pays at once or hardly at all.
-const WALKING: Option<Share> = Some(Share { fresh: 0.25, stale: 0.02, hopeful: 0.1, grace: 1, delay: 0 });
-const LONGER_WALKING: Option<Share> = fading(0.6, 0.15, 3);
-/// Where it applies, it finds good orders sooner than any formula.
-const SEQUENCING: Option<Share> = Some(Share { fresh: 1.5, stale: 0.06, hopeful: 0.5, grace: 4, delay: 0 });
-const FULL_SEQUENCING: Option<Share> = fading(3.0, 0.7, 6);
-const GUESSES: Option<Share> = fading(0.05, 0.001, 6);
-/// Boxes retire with the first solution that is in scale with them.
-const BOXES: Option<Share> = fading(0.3, 0.3, 1);
-const WHOLE: Share = Share { fresh: 1.0, stale: 1.0, hopeful: 1.0, grace: 1, delay: 0 };
-/// The share of a specialist's time that goes to descent.
-const ASIDE: Share = Share { fresh: 0.1, stale: 0.1, hopeful: 0.1, ..WHOLE };
+const fn steady(share: f64) -> Option<Share> {
+    fading(share, share, share, 1)
+}
 
-/// In the order of their first turns.
+const fn after(milliseconds: u64, share: Option<Share>) -> Option<Share> {
+    Some(Share { delay: milliseconds * MILLISECOND, ..share.unwrap() })
+}
+
+/// With nothing to optimise, descent often needs less than the others would take to set up.
+const HEAD_START: u64 = 100;
+/// The tactic that is likeliest to end the search does so without warning, so it never fades far.
+const LEADING: Option<Share> = fading(1.2, 1.0, 1.0, 5);
+const LEADING_CORES: Option<Share> = fading(1.0, 0.5, 1.0, 4);
+/// Beside cores, descent is there for solutions.
+const ASSISTING: Option<Share> = fading(0.4, 0.35, 0.1, 3);
+/// Cores come in bursts, with long calls between them.
+const BURSTS: Option<Share> = fading(0.7, 0.1, 0.1, 3);
+/// A lone worker hedges only once the usual profile has had its chance.
+const LATE_HEDGE: Option<Share> = after(3500, steady(0.25));
+const HEDGE: Option<Share> = fading(0.5, 0.3, 0.3, 5);
+/// The relaxation judges its own worth, and takes a multiple of this.
+const RELAXATION: Option<Share> = steady(0.8);
+/// A probe that is not refuted at once is as hard as the whole model. It takes more where it may hold the optimum.
+const PROBING: Option<Share> = fading(0.1, 0.015, 0.015, 2);
+/// Tries are short and mostly in vain, so many pass before that means anything.
+const TRIES: Option<Share> = fading(1.0, 0.8, 0.06, 8);
+const MANY_TRIES: Option<Share> = fading(1.5, 1.5, 0.5, 25);
+/// While the other worker starts up, a first few tries shrink the prover's formula.
+const FEW_TRIES: Option<Share> = fading(0.3, 0.002, 0.002, 5);
+/// Local search either pays at once or hardly at all.
+const WALK: Option<Share> = fading(0.15, 0.1, 0.01, 1);
+const LONG_WALK: Option<Share> = fading(0.6, 0.15, 0.15, 3);
+/// Where it applies, it finds good orders sooner than any formula.
+const SEQUENCING: Option<Share> = fading(1.2, 0.2, 0.03, 2);
+const LONG_SEQUENCING: Option<Share> = fading(3.0, 0.7, 0.7, 6);
+const GUESSES: Option<Share> = fading(0.05, 0.001, 0.001, 6);
+/// Boxes retire with the first solution that is in scale with them.
+const BOXES: Option<Share> = steady(0.3);
+const WHOLE: Share = steady(1.0).unwrap();
+/// The share of a specialist's time that goes to descent.
+const ASIDE: Share = steady(0.1).unwrap();
+
+// The rows are in the order of their first turns.
 #[rustfmt::skip]
-const GENERALISTS: [Row; 11] = [
-    Row { tactic: Sequencing,     alone: SEQUENCING,     prover: None,                 improver: FULL_SEQUENCING },
-    Row { tactic: Descent,        alone: DESCENT,        prover: DESCENT,              improver: None },
-    Row { tactic: LocalSearch,    alone: WALKING,        prover: None,                 improver: LONGER_WALKING },
-    Row { tactic: Relaxation,     alone: RELAXATION,     prover: RELAXATION,           improver: None },
-    Row { tactic: Boxes,          alone: BOXES,          prover: None,                 improver: BOXES },
-    Row { tactic: Probing,        alone: PROBING,        prover: None,                 improver: PROBING },
-    Row { tactic: Guesses,        alone: GUESSES,        prover: None,                 improver: GUESSES },
-    Row { tactic: Neighbourhoods, alone: NEIGHBOURHOODS, prover: BRIEF_NEIGHBOURHOODS, improver: FULL_NEIGHBOURHOODS },
-    Row { tactic: Cores,          alone: CORES,          prover: None,                 improver: CORES },
-    Row { tactic: Ordered,        alone: ORDERED,        prover: None,                 improver: FULLY_ORDERED },
-    Row { tactic: Hedge,          alone: LATE_HEDGE,     prover: None,                 improver: LIGHT_HEDGE },
+const FOR_A_SOLUTION: [Row; 6] = [
+    Row { tactic: Descent,     alone: LEADING,                        prover: LEADING,     improver: None },
+    Row { tactic: Ordered,     alone: after(30, steady(0.35)),        prover: None,        improver: steady(0.6) },
+    Row { tactic: LocalSearch, alone: after(HEAD_START, FIRST_WALK),  prover: None,        improver: LONG_WALK },
+    Row { tactic: Relaxation,  alone: after(HEAD_START, RELAXATION),  prover: RELAXATION,  improver: None },
+    Row { tactic: Boxes,       alone: after(HEAD_START, BOXES),       prover: None,        improver: BOXES },
+    Row { tactic: Hedge,       alone: LATE_HEDGE,                     prover: None,        improver: HEDGE },
+];
+const FIRST_WALK: Option<Share> = fading(0.25, 0.02, 0.02, 1);
+
+#[rustfmt::skip]
+const FOR_A_NUMBER: [Row; 11] = [
+    Row { tactic: Sequencing,     alone: SEQUENCING,  prover: None,       improver: LONG_SEQUENCING },
+    Row { tactic: Descent,        alone: LEADING,     prover: LEADING,    improver: None },
+    Row { tactic: LocalSearch,    alone: WALK,        prover: None,       improver: LONG_WALK },
+    Row { tactic: Relaxation,     alone: RELAXATION,  prover: RELAXATION, improver: None },
+    Row { tactic: Boxes,          alone: BOXES,       prover: None,       improver: BOXES },
+    Row { tactic: Probing,        alone: PROBING,     prover: None,       improver: PROBING },
+    Row { tactic: Guesses,        alone: GUESSES,     prover: None,       improver: GUESSES },
+    Row { tactic: Neighbourhoods, alone: TRIES,       prover: FEW_TRIES,  improver: MANY_TRIES },
+    Row { tactic: Cores,          alone: BURSTS,      prover: None,       improver: BURSTS },
+    Row { tactic: Ordered,        alone: steady(0.5), prover: None,       improver: steady(2.0) },
+    Row { tactic: Hedge,          alone: LATE_HEDGE,  prover: None,       improver: HEDGE },
+];
+
+#[rustfmt::skip]
+const FOR_COSTS: [Row; 10] = [
+    Row { tactic: Sequencing,     alone: SEQUENCING,    prover: None,       improver: LONG_SEQUENCING },
+    Row { tactic: Descent,        alone: ASSISTING,     prover: None,       improver: LEADING },
+    Row { tactic: LocalSearch,    alone: WALK,          prover: None,       improver: LONG_WALK },
+    Row { tactic: Relaxation,     alone: RELAXATION,    prover: RELAXATION, improver: None },
+    Row { tactic: Boxes,          alone: BOXES,         prover: None,       improver: BOXES },
+    Row { tactic: Probing,        alone: PROBING,       prover: None,       improver: PROBING },
+    Row { tactic: Guesses,        alone: GUESSES,       prover: None,       improver: GUESSES },
+    Row { tactic: Neighbourhoods, alone: TRIES,         prover: FEW_TRIES,  improver: MANY_TRIES },
+    Row { tactic: Cores,          alone: LEADING_CORES, prover: LEADING,    improver: None },
+    Row { tactic: Ordered,        alone: steady(0.3),   prover: None,       improver: steady(1.0) },
 ];
 
 /// A further worker has one tactic. Where that does not apply it descends, so no two have the same formula and backend.
@@ -183,15 +250,10 @@ fn line_up<'a>(worker: &mut Worker, models: &'a Models, index: usize, count: usi
         return own.into_iter().chain(casting.player(Descent, descent)).collect();
     }
     let player = |row: &Row| {
-        let share = if count == 1 { row.alone } else { [row.prover, row.improver][index] }?;
-        let share = match (count, row.tactic, casting.terms()) {
-            (1, Descent, 2..) => DESCENT_BESIDE_CORES?,
-            (1, tactic, 0) if tactic != Descent => Share { delay: share.delay.max(HEAD_START), ..share },
-            _ => share,
-        };
-        casting.player(row.tactic, share)
+        let share = if count == 1 { row.alone } else { [row.prover, row.improver][index] };
+        casting.player(row.tactic, share?)
     };
-    GENERALISTS.iter().filter_map(player).collect()
+    Goal::of(casting.model()).rows().iter().filter_map(player).collect()
 }
 
 struct Casting<'a, 'o> {
@@ -238,7 +300,7 @@ impl<'a> Casting<'a, '_> {
             Hedge if terms <= 1 && (!self.is_alone || is_hedged()) => {
                 exact(Method::Linear, self.other_recipe())
             }
-            Ordered if self.has_profiles && is_arithmetic(self.model()) => exact(
+            Ordered if self.has_profiles && (terms == 0 || is_arithmetic(self.model())) => exact(
                 Method::Linear,
                 Recipe { profile: Some(Profile::Ordered), is_quiet: true, ..self.recipe },
             ),

@@ -19,7 +19,7 @@ const PARTS_OF_LATELY: f64 = 4.0;
 /// If at that pace it would close the gap within so many times its time so far, its share is multiplied by the next.
 const CLOSING_HORIZON: f64 = 3.0;
 const CLOSING_APPEAL: f64 = 3.0;
-/// Turns lengthen with the time spent, since each interruption costs a SAT solver its trail.
+/// Turns lengthen with the time spent, since each change of tactic empties the caches.
 const TURNS_SO_FAR: u64 = 12;
 const SHORTEST_TURN: u64 = 3 * MILLISECOND;
 const LONGEST_TURN: u64 = 1000 * MILLISECOND;
@@ -71,7 +71,7 @@ pub(crate) struct Share {
     pub fresh: f64,
     /// What that fades to when it does not.
     pub stale: f64,
-    /// What it fades to instead while other tactics still find better solutions.
+    /// What it fades to instead while there is no solution, or other tactics still find better ones.
     pub hopeful: f64,
     /// Turns that it takes before a lack of progress means anything.
     pub grace: u64,
@@ -118,7 +118,7 @@ impl<'a> Player<'a> {
         let earned = (self.spent - self.since_progress) / PARTS_OF_FRUITFUL_TIME
             + self.spent / self.turns.max(1) * self.share.grace;
         let staleness = self.since_progress as f64 / (earned + 1) as f64;
-        let least = if worker.is_still_improving() { self.share.hopeful } else { self.share.stale };
+        let least = if worker.is_hopeful() { self.share.hopeful } else { self.share.stale };
         least + (self.share.fresh - least) / (1.0 + staleness * staleness)
     }
 

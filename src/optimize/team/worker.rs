@@ -116,9 +116,10 @@ impl<'a> Worker<'a> {
         }
     }
 
-    /// Whether a better solution came late enough to suggest that the best is not yet optimal.
-    pub(super) fn is_still_improving(&self) -> bool {
-        self.last_fall.1 > EARLY_TICKS && PARTS_OF_HOPE * self.last_fall.1 > self.ticks
+    /// Whether there is no solution yet, or a better one came late enough to suggest that the best is not optimal.
+    pub(super) fn is_hopeful(&self) -> bool {
+        self.board.best().is_none()
+            || self.last_fall.1 > EARLY_TICKS && PARTS_OF_HOPE * self.last_fall.1 > self.ticks
     }
 
     /// The ticks spent, and those skipped.
