@@ -13,7 +13,7 @@ use crate::support::arithmetic::approximate;
 
 /// What one round may spend on finding implications.
 const PROBING_TICKS: u64 = 10_000_000;
-const LEAST_VIOLATION: f64 = 0.01;
+pub(super) const LEAST_VIOLATION: f64 = 0.01;
 
 #[derive(Clone, Default)]
 pub(in crate::relax) struct Implications {
@@ -81,11 +81,17 @@ impl Separation<'_, '_> {
         }
     }
 
+    /// The sides that the point takes in part, each with the columns that it narrows.
+    pub(super) fn undecided<'i>(&self, implications: &'i Implications) -> Vec<(Side, &'i [(u32, Bounds)])> {
+        let is_undecided = |side: &Side| {
+            self.is_binary(side.column) && self.program.fraction(side.column as usize).is_some()
+        };
+        let tried = implications.bounds.iter().filter(|entry| is_undecided(entry.0));
+        tried.map(|(&side, narrowed)| (side, &narrowed[..])).collect()
+    }
+
     pub(super) fn implied_bounds(&mut self, implications: &Implications) {
-        for (&side, narrowed) in &implications.bounds {
-            if !self.is_binary(side.column) || self.program.fraction(side.column as usize).is_none() {
-                continue;
-            }
+        for (side, narrowed) in self.undecided(implications) {
             self.allowance.spend(20 * narrowed.len() as u64);
             for &(column, (low, high)) in narrowed {
                 let (min, max) = self.program.bounds()[column as usize];

@@ -9,6 +9,7 @@ mod hulls;
 mod implied;
 mod rounding;
 mod sequences;
+mod switches;
 mod tours;
 
 use itertools::Itertools;
@@ -83,6 +84,7 @@ impl<'a, 'b> Separation<'a, 'b> {
         if family >= Family::Combinatorial {
             self.probe(model, implications);
             self.implied_bounds(implications);
+            self.switched_rows(given_rows, implications);
             self.cliques(implications);
             self.covers();
         }
@@ -160,7 +162,7 @@ impl Separation<'_, '_> {
     fn propose_sides(
         &mut self,
         sides: impl Iterator<Item = (Side, Int)>,
-        further: Option<(u32, Int)>,
+        further: impl IntoIterator<Item = (u32, Int)>,
         mut most: Int,
     ) -> bool {
         let bounds = self.program.bounds();
