@@ -113,6 +113,9 @@ impl Sum {
 
     /// The sum rounded down to one of the ascending `edges`, unless order-encoded partial sums are too large.
     pub fn counter(&self, sink: &mut Sink, edges: &[Int], policy: SumPolicy) -> Result<Option<Number>, Halt> {
+        if self.terms.iter().any(|term| matches!(*term.1, Number::Digits(_))) {
+            return Ok(None);
+        }
         let (offset, mut parts) = self.parts();
         let total: Int = parts.iter().map(Unary::max).sum();
         let edges: Vec<Int> =
@@ -122,9 +125,7 @@ impl Sum {
         };
         parts.sort_by_key(|part| (part.values().len(), std::cmp::Reverse(part.max())));
         let plan = cheapest_plan(&parts, first, last, policy);
-        if plan.size() > allowance(&parts, policy)
-            || self.terms.iter().any(|term| matches!(*term.1, Number::Digits(_)))
-        {
+        if plan.size() > allowance(&parts, policy) {
             return Ok(None);
         }
         let counter = Unary::fresh(sink, [0].into_iter().chain(edges));

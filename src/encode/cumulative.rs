@@ -17,12 +17,18 @@ use crate::support::arithmetic::Int;
 
 /// A task may have this many time points, and some more for each other task that it would be compared with.
 const CHEAP_WINDOW: Int = 300;
+/// A term of a sum takes about as many clauses as the capacity has units, until digits take over.
+const DEAREST_TERM: Int = 200;
+/// Checking by task takes this many more for each pair, and checking by time may be so many times larger in all.
+const CLAUSES_PER_PAIR: Int = 80;
+const TIMETABLE_PREMIUM: Int = 6;
 
 /// Whether checking by time is cheap enough to be worth its strength.
 pub(super) fn prefers_time_points(cumulative: &Cumulative, domains: &[Domain], settings: &Settings) -> bool {
-    let count = cumulative.tasks.len() as Int;
-    time_terms(cumulative, domains)
-        <= count * (settings.threshold(CHEAP_WINDOW) + settings.threshold(8) * count)
+    let (count, terms) = (cumulative.tasks.len() as Int, time_terms(cumulative, domains));
+    let per_term = cumulative.capacity.max(domains).clamp(1, DEAREST_TERM);
+    terms <= count * (settings.threshold(CHEAP_WINDOW) + settings.threshold(8) * count)
+        && terms * per_term <= TIMETABLE_PREMIUM * count * count * (CLAUSES_PER_PAIR + per_term)
 }
 
 /// The number of terms in all the sums by time.

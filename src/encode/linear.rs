@@ -64,21 +64,26 @@ impl Encoder {
     }
 
     fn confine(&mut self, var: Var, set: &Domain) -> Encoded {
-        let domain = &self.domains[var.index()];
-        let (inside, outside) = (domain.intersection(set), domain.without(set));
-        let layout = self.layout(var);
-        if layout == Layout::OneHot && inside.size() > 1 || layout.is_valued() && outside.size() == 1 {
-            self.sink.reserve(outside.size())?;
-            for value in outside.values() {
+        let (domain, layout) = (&self.domains[var.index()], self.layout(var));
+        if layout.is_valued() {
+            let (inside, outside) = (domain.intersection(set), domain.without(set));
+            if layout == Layout::OneHot && inside.size() > 1 || outside.size() == 1 {
+                self.sink.reserve(outside.size())?;
+                for value in outside.values() {
+                    let equal = self.var_equals(var, value);
+                    self.sink.add([!equal]);
+                }
+                return Ok("literals");
+            } else if let Some(value) = inside.fixed() {
                 let equal = self.var_equals(var, value);
-                self.sink.add([!equal]);
+                self.sink.add([equal]);
+                return Ok("literals");
             }
-        } else if layout.is_valued() && inside.size() == 1 {
-            let equal = self.var_equals(var, inside.min());
-            self.sink.add([equal]);
-        } else {
-            self.number(var).require_within(&mut self.sink, inside.ranges())?;
         }
+        // The variable has no literals for its own holes, so only those of the set are written.
+        let members = |&(min, max): &(Int, Int)| Some((domain.ceiling(min)?, domain.floor(max)?));
+        let inside = Domain::from_ranges(set.ranges().iter().filter_map(members));
+        self.number(var).require_within(&mut self.sink, inside.ranges())?;
         Ok("literals")
     }
 

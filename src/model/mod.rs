@@ -64,6 +64,11 @@ impl Model {
         }
     }
 
+    /// Leaves a variable only the value that it has in `values`.
+    pub fn pin(&mut self, var: Var, values: &[i64]) {
+        self.domains[var.index()] = Domain::single(values[var.index()].into());
+    }
+
     /// Leaves each variable its values within `radius` of the one nearest to its `centre`.
     pub fn confine_near(&mut self, centre: impl Fn(Var) -> Int, radius: Int) {
         for (domain, index) in self.domains.iter_mut().zip(0..) {

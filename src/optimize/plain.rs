@@ -4,7 +4,6 @@ use std::sync::OnceLock;
 
 use super::team::Worker;
 use crate::local::Roles;
-use crate::model::Domain;
 use crate::presolve::Reduced;
 
 pub(crate) struct Plain {
@@ -24,18 +23,5 @@ impl Plain {
             worker.charge_steps(roles.steps());
             roles
         })
-    }
-
-    /// The user's values, and those that follow for added variables, each moved to the nearest that its domain allows.
-    pub fn nearest(&self, values: &[i64]) -> Vec<i64> {
-        let nearest =
-            |(domain, &value): (&Domain, &i64)| domain.ceiling(value.into()).unwrap_or(domain.max()) as i64;
-        self.reduced
-            .model
-            .domains
-            .iter()
-            .zip(self.reduced.recovery.extended(values).iter().chain(std::iter::repeat(&0)))
-            .map(nearest)
-            .collect()
     }
 }

@@ -5,6 +5,7 @@ use super::minimise::ceiling;
 use super::plain::Plain;
 use super::team::{Abort, Worker};
 use super::{enumerate, hint};
+use crate::decode::findings::Solution;
 use crate::model::Model;
 use crate::presolve::{self, Keep, Reduced};
 use crate::progress::Phase;
@@ -50,12 +51,8 @@ pub(super) fn prepare(worker: &mut Worker) -> Result<Option<Models>, Abort> {
     worker.survive(|worker| hint::complete(worker, &plain))?;
     worker.survive(|worker| guess::first(worker, &plain))?;
     worker.poll()?;
-    if let Some(best) =
-        board.best().filter(|_| brief.keep() == Keep::Best && presolve::has_vast_options(&plain.model))
-    {
-        let mut bounded = plain.clone();
-        bounded.model.bound_objective(best.objective);
-        plain = worker.digest(bounded, Keep::Best)?.unwrap_or(plain);
+    if let Some(best) = board.best().filter(|_| options.presolve && brief.keep() == Keep::Best) {
+        plain = narrow_by_solution(worker, plain, &best)?;
     }
     let mut strengthened = plain.model.objective.is_some().then(|| plain.clone());
     if options.presolve {
@@ -77,6 +74,18 @@ fn digest(worker: &mut Worker, keep: Keep) -> Result<Option<Reduced>, Abort> {
         worker.board.refute("presolve");
     }
     Ok(reduced)
+}
+
+/// What a first solution saves every later formula.
+fn narrow_by_solution(worker: &mut Worker, mut plain: Reduced, best: &Solution) -> Result<Reduced, Abort> {
+    let values = plain.nearest(&best.values);
+    presolve::settle_detached(&mut plain.model, &values);
+    if !presolve::has_vast_options(&plain.model) {
+        return Ok(plain);
+    }
+    let mut bounded = plain.clone();
+    bounded.model.bound_objective(best.objective);
+    Ok(worker.digest(bounded, Keep::Best)?.unwrap_or(plain))
 }
 
 fn strengthen(worker: &mut Worker, model: &mut Model) -> Result<(), Abort> {

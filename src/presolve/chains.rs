@@ -27,7 +27,8 @@ impl Presolver<'_> {
             else {
                 continue;
             };
-            let vars = || inputs.iter().flat_map(|input| input.vars());
+            let vars = inputs.iter().flat_map(|input| input.vars()).dedup().collect_vec();
+            let vars = || vars.iter().copied();
             let Ok(root) =
                 vars().map(|var| lookups.get(&var).map_or(var, |lookup| lookup.0)).all_equal_value()
             else {

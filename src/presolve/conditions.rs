@@ -5,6 +5,8 @@
 
 use std::collections::BTreeMap;
 
+use itertools::Itertools;
+
 use super::{Presolver, Stop};
 use crate::model::{Constraint, Domain, Expr, Literal, Model, Var, for_each_use};
 use crate::propagate::{Effort, Propagator, Store};
@@ -16,8 +18,11 @@ const VAST: Int = 1 << 20;
 
 /// Whether a bound on the objective may narrow a vast domain that propagation cannot reach.
 pub(crate) fn has_vast_options(model: &Model) -> bool {
-    let is_always = always_used(model.domains.len(), &model.constraints, model.objective.as_ref());
-    model.domains.iter().zip(is_always).any(|(domain, is_always)| !is_always && domain.size() > VAST)
+    let vast = model.domains.iter().positions(|domain| domain.size() > VAST).collect_vec();
+    !vast.is_empty() && {
+        let is_always = always_used(model.domains.len(), &model.constraints, model.objective.as_ref());
+        vast.iter().any(|&index| !is_always[index])
+    }
 }
 
 fn always_used(count: usize, constraints: &[Constraint], objective: Option<&Expr>) -> Vec<bool> {

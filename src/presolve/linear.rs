@@ -23,6 +23,7 @@ impl Presolver<'_> {
         mut expr: Expr,
         allowed: Domain,
     ) -> Result<Rewritten, Stop> {
+        self.store.steps += 2 * (allowed.ranges().len() as u64).saturating_sub(1);
         let (min, max) = expr.bounds(self.domains());
         if allowed.contains_range(min, max) {
             return Ok(Dropped);

@@ -11,6 +11,7 @@ mod chains;
 mod common_sums;
 mod conditions;
 mod converses;
+mod detached;
 mod disjunctions;
 mod distances;
 mod dominance;
@@ -34,6 +35,7 @@ mod tests;
 use std::collections::BTreeMap;
 
 pub(crate) use self::conditions::has_vast_options;
+pub(crate) use self::detached::settle_detached;
 pub(crate) use self::implied::{add_cost_exclusions, add_fleet_bounds, add_implied, capacities, workloads};
 use self::recovery::Definition;
 pub(crate) use self::recovery::Recovery;
@@ -70,6 +72,16 @@ impl From<Conflict> for Stop {
 pub(crate) struct Reduced {
     pub model: Model,
     pub recovery: Recovery,
+}
+
+impl Reduced {
+    /// The user's values, and those that follow for added variables, each moved to the nearest that its domain allows.
+    pub fn nearest(&self, values: &[i64]) -> Vec<i64> {
+        let nearest =
+            |(domain, value): (&Domain, i64)| domain.ceiling(value.into()).unwrap_or(domain.max()) as i64;
+        let values = self.recovery.extended(values).into_iter().chain(std::iter::repeat(0));
+        self.model.domains.iter().zip(values).map(nearest).collect()
+    }
 }
 
 impl From<Model> for Reduced {

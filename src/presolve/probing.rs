@@ -20,7 +20,9 @@ impl Presolver<'_> {
         let switches =
             self.constraints.iter().flat_map(|constraint| &constraint.enforcement).map(|literal| literal.var);
         let switches = switches.sorted_unstable().dedup().collect_vec();
-        if switches.is_empty() || self.constraints.len() > MOST_CONSTRAINTS {
+        let has_options = |kind: &Kind| kind.intervals().iter().any(|own| !own.presence.is_empty());
+        let is_idle = switches.is_empty() && !self.constraints.iter().any(|own| has_options(&own.kind));
+        if is_idle || self.constraints.len() > MOST_CONSTRAINTS {
             return Ok(());
         }
         let mut propagator =
@@ -28,11 +30,7 @@ impl Presolver<'_> {
         let mut amounts = Vec::new();
         for (index, constraint) in self.constraints.iter().enumerate() {
             let mut kind = match &constraint.kind {
-                kind @ (Kind::NoOverlap(_) | Kind::Cumulative(_))
-                    if kind.intervals().iter().any(|own| !own.presence.is_empty()) =>
-                {
-                    kind.clone()
-                }
+                kind @ (Kind::NoOverlap(_) | Kind::Cumulative(_)) if has_options(kind) => kind.clone(),
                 _ => continue,
             };
             match &mut kind {

@@ -29,12 +29,13 @@ impl Store {
     }
 
     pub fn mark(&mut self) -> usize {
+        self.saved_at.resize(self.domains.len(), 0);
         self.latest_mark = self.trail.get_or_insert_default().len();
         self.latest_mark
     }
 
     pub fn undo(&mut self, mark: usize) {
-        for (var, domain) in self.trail.get_or_insert_default().drain(mark..).rev() {
+        for (var, domain) in self.trail.iter_mut().flat_map(|trail| trail.drain(mark..).rev()) {
             self.domains[var.index()] = domain;
         }
         self.latest_mark = mark;
@@ -83,7 +84,6 @@ impl Store {
         let moves = Moves::of(narrower.max() < domain.max(), narrower.min() > domain.min());
         let earlier = std::mem::replace(&mut self.domains[var.index()], narrower);
         if let Some(trail) = &mut self.trail {
-            self.saved_at.resize(self.domains.len(), 0);
             let position = &mut self.saved_at[var.index()];
             if *position < self.latest_mark || trail.get(*position).is_none_or(|entry| entry.0 != var) {
                 *position = trail.len();

@@ -4,6 +4,9 @@ use super::{Conflict, Narrowed, Store};
 use crate::model::{Domain, Element, Expr, Table};
 use crate::support::arithmetic::Int;
 
+/// An entry is looked up in two domains, and sorted into a third.
+const STEPS_PER_ENTRY: u64 = 3;
+
 pub(super) fn all_different(store: &mut Store, exprs: &[Expr]) -> Narrowed {
     let taken: Vec<Option<Int>> = exprs.iter().map(|expr| store.fixed(expr)).collect();
     let used = Domain::from_values(taken.iter().flatten().copied());
@@ -24,12 +27,13 @@ pub(super) fn all_different(store: &mut Store, exprs: &[Expr]) -> Narrowed {
 pub(super) fn element(store: &mut Store, Element { index, target, entries }: &Element) -> Narrowed {
     let wanted = target.domain(&store.domains);
     let (mut positions, mut ranges) = (Vec::new(), Vec::new());
-    for (entry, position) in entries.iter().zip(0..) {
-        let (min, max) = entry.bounds(&store.domains);
-        if index.can_equal(position, &store.domains) && wanted.meets_range(min, max) {
+    for position in index.domain(&store.domains).clamped(0, entries.len() as Int - 1).values() {
+        let (min, max) = entries[position as usize].bounds(&store.domains);
+        if wanted.meets_range(min, max) && index.can_equal(position, &store.domains) {
             positions.push(position);
             ranges.push((min, max));
         }
+        store.steps += STEPS_PER_ENTRY;
     }
     store.confine(index, &Domain::from_values(positions.iter().copied()))?;
     store.confine(target, &Domain::from_ranges(ranges))?;

@@ -4,6 +4,9 @@
 
 /// Huge pages and freed pages that linger cost some tens of megabytes, which a limit below this cannot spare.
 const ROOMY_MB: u64 = 1500;
+/// The next formula can then take the pages of the last, which the kernel would otherwise clear again.
+#[cfg(feature = "mimalloc")]
+const LINGERING_MILLISECONDS: libc::c_long = 40;
 
 /// The loader runs this before any library has allocated.
 #[used]
@@ -17,7 +20,7 @@ extern "C" fn spare_addresses() {
     unsafe { libc::getrlimit(libc::RLIMIT_AS, &raw mut limit) };
     if limit.rlim_cur != libc::RLIM_INFINITY {
         #[cfg(feature = "mimalloc")]
-        Setting::ArenaReserve.clear();
+        Setting::ArenaReserve.set(0);
         #[cfg(not(feature = "mimalloc"))]
         // SAFETY: `mallopt` takes no pointers.
         unsafe {
@@ -31,9 +34,9 @@ pub fn keep_within(limit_mb: u64) {
     if limit_mb < ROOMY_MB {
         // SAFETY: this request takes no pointers.
         unsafe { libc::prctl(libc::PR_SET_THP_DISABLE, 1_u64, 0_u64, 0_u64, 0_u64) };
-        #[cfg(feature = "mimalloc")]
-        Setting::PurgeDelay.clear();
     }
+    #[cfg(feature = "mimalloc")]
+    Setting::PurgeDelay.set(if limit_mb < ROOMY_MB { 0 } else { LINGERING_MILLISECONDS });
 }
 
 /// As `mimalloc.h` numbers them, since the crate names only some.
@@ -45,8 +48,8 @@ enum Setting {
 
 #[cfg(feature = "mimalloc")]
 impl Setting {
-    fn clear(self) {
+    fn set(self, value: libc::c_long) {
         // SAFETY: no other thread exists yet, and the call takes no pointers.
-        unsafe { libmimalloc_sys::mi_option_set(self as _, 0) };
+        unsafe { libmimalloc_sys::mi_option_set(self as _, value) };
     }
 }

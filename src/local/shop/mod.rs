@@ -13,7 +13,7 @@ use crate::support::allowance::Allowance;
 use crate::support::arithmetic::{Int, approximate};
 
 const TICKS_PER_MOVE: u64 = 100;
-const TICKS_PER_NODE: u64 = 17;
+const TICKS_PER_NODE: u64 = 22;
 /// A cooling starts between these parts of what it costs to delay a task of the usual size, and ends at the next.
 const STARTS: (f64, f64) = (0.22, 1.3);
 const FINAL_PART: f64 = 0.09;

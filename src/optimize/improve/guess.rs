@@ -2,6 +2,7 @@
 
 use crate::local::{self, Style};
 use crate::optimize::team::{Abort, MILLISECOND, Tactic, Turn, Worker};
+use crate::options;
 use crate::presolve::Reduced;
 use crate::support::arithmetic::Int;
 
@@ -18,7 +19,11 @@ const FIRST_TICKS: u64 = 100 * MILLISECOND;
 pub(crate) fn first(worker: &mut Worker, plain: &Reduced) -> Result<(), Abort> {
     let model = &plain.model;
     let is_structured = model.constraints.iter().any(|constraint| !constraint.kind.intervals().is_empty());
-    if worker.brief.options.presolve && (model.objective.is_some() || is_structured) {
+    let options = worker.brief.options;
+    if options.presolve
+        && !options.without.contains(&options::Tactic::Guesses)
+        && (model.objective.is_some() || is_structured)
+    {
         let is_wide = is_structured || model.domains.iter().any(|domain| domain.size() > WIDE);
         let deadline = worker.ticks() + FIRST_TICKS;
         for style in Style::ALL {
@@ -36,10 +41,9 @@ pub(crate) struct Guesses<'a>(pub &'a Reduced);
 impl Tactic for Guesses<'_> {
     fn turn(&mut self, worker: &mut Worker, _: u64) -> Result<Turn, Abort> {
         let noise = worker.random.f64().powi(2) * NOISE_RANGE + LEAST_NOISE;
-        let style = match worker.random.u8(..UNUSUAL_ODDS) {
-            0 => Style::ALL[worker.random.usize(1..Style::ALL.len())],
-            _ => Style::Urgent,
-        };
+        let unusual = Style::ALL[worker.random.usize(1..Style::ALL.len())];
+        let is_unusual = worker.random.u8(..UNUSUAL_ODDS) == 0 && unusual.suits(&self.0.model);
+        let style = if is_unusual { unusual } else { Style::Urgent };
         let turn = guess(worker, self.0, noise, style)?;
         // Guesses that fail are no reason for a large formula to wait.
         Ok(if worker.board.best().is_none() { Turn::Idle } else { turn })

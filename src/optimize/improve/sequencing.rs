@@ -1,18 +1,17 @@
 //! Reorders the tasks of the best solution on their machines, with every choice of mode held.
 
-use std::sync::Arc;
-
 use crate::decode::findings::Solution;
 use crate::local::Shop;
-use crate::model::{Domain, Kind, Var};
+use crate::model::{Domain, Kind};
 use crate::optimize::plain::Plain;
 use crate::optimize::team::{Abort, Tactic, Turn, Worker};
 use crate::presolve::{Recovery, Reduced};
+use crate::support::arithmetic::Int;
 
 pub(crate) struct Sequencing<'a> {
     plain: &'a Plain,
-    /// With the best solution that it has made or started from.
-    running: Option<(Shop, Recovery, Arc<Solution>)>,
+    /// With the best objective that it has reached or started from.
+    running: Option<(Shop, Recovery, Int)>,
 }
 
 impl<'a> Sequencing<'a> {
@@ -28,13 +27,12 @@ impl<'a> Sequencing<'a> {
     }
 
     fn start(&self, worker: &mut Worker, best: &Solution) -> Result<Option<(Shop, Recovery)>, Abort> {
-        let (mut reduced, values) = (self.plain.reduced.clone(), self.plain.nearest(&best.values));
+        let (mut reduced, values) = (self.plain.reduced.clone(), self.plain.reduced.nearest(&best.values));
         let model = &self.plain.reduced.model;
         let switches = model.open_vars().filter(|var| model.domains[var.index()].is_boolean());
         let intervals = model.constraints.iter().flat_map(|constraint| constraint.kind.intervals());
-        let held: Vec<Var> = switches.chain(intervals.flat_map(|interval| interval.size.vars())).collect();
-        held.iter()
-            .for_each(|var| reduced.model.domains[var.index()] = Domain::single(values[var.index()].into()));
+        let held = switches.chain(intervals.flat_map(|interval| interval.size.vars()));
+        held.for_each(|var| reduced.model.pin(var, &values));
         let Some(Reduced { model, recovery }) = worker.presolve(reduced, worker.brief.keep())? else {
             return Ok(None);
         };
@@ -47,8 +45,9 @@ impl<'a> Sequencing<'a> {
 impl Tactic for Sequencing<'_> {
     fn turn(&mut self, worker: &mut Worker, ticks: u64) -> Result<Turn, Abort> {
         let Some(best) = worker.board.best() else { return Ok(Turn::Idle) };
-        if self.running.as_ref().is_none_or(|running| running.2.objective > best.objective) {
-            self.running = self.start(worker, &best)?.map(|(shop, recovery)| (shop, recovery, best.clone()));
+        if self.running.as_ref().is_none_or(|running| running.2 > best.objective) {
+            self.running =
+                self.start(worker, &best)?.map(|(shop, recovery)| (shop, recovery, best.objective));
         }
         let Some((shop, recovery, known)) = &mut self.running else { return Ok(Turn::Retired) };
         let Some(mut values) = worker.spend(ticks, |allowance| shop.run(best.objective - 1, allowance))
@@ -56,7 +55,7 @@ impl Tactic for Sequencing<'_> {
             return Ok(Turn::Nothing);
         };
         recovery.apply(&mut values);
-        *known = worker.board.submit(values, "sequencing")?;
+        *known = worker.board.submit(values, "sequencing")?.objective;
         Ok(Turn::Progress)
     }
 }

@@ -29,7 +29,7 @@ impl Tactic for Walking<'_> {
         if let Some(best) =
             best.filter(|best| self.known.as_ref().is_none_or(|known| !Arc::ptr_eq(&known.0, best)))
         {
-            self.known = Some((best.clone(), plain.nearest(&best.values)));
+            self.known = Some((best.clone(), plain.reduced.nearest(&best.values)));
         }
         let walk = self.walk.get_or_insert_with(|| {
             let mut wished = model
@@ -39,7 +39,8 @@ impl Tactic for Walking<'_> {
                 .collect::<Vec<_>>();
             wished.truncate(worker.brief.problem.model.domains.len());
             hint::wishes(worker.brief).into_iter().for_each(|(var, value)| wished[var.index()] = value);
-            let values = self.known.as_ref().map_or_else(|| plain.nearest(&wished), |known| known.1.clone());
+            let values =
+                self.known.as_ref().map_or_else(|| plain.reduced.nearest(&wished), |known| known.1.clone());
             Walk::new(model, plain.roles(worker), values, worker.random.fork())
         });
         let (_, ceiling) = worker.board.window();

@@ -117,14 +117,14 @@ impl Oracle {
             match (result, settings.smaller()) {
                 (Ok(()), _) => break (encoder, plan),
                 (Err(halted), Some(smaller))
-                    if halted.halt == Halt::TooLarge && strong_clauses.take().is_some() =>
+                    if halted.halt == Halt::TooLarge
+                        && (strong_clauses.is_some() || recipe.most_clauses.is_none()) =>
                 {
-                    settings = smaller
-                }
-                (Err(halted), Some(smaller))
-                    if halted.halt == Halt::TooLarge && recipe.most_clauses.is_none() =>
-                {
-                    board.note(|| format!("{}: trying a smaller encoding", halted.describe(brief.problem)));
+                    if strong_clauses.take().is_none() {
+                        board.note(|| {
+                            format!("{}: trying a smaller encoding", halted.describe(brief.problem))
+                        });
+                    }
                     settings = smaller;
                 }
                 (Err(halted), _) => return Err(halted.into()),

@@ -228,7 +228,7 @@ impl Tactic for Exact<'_> {
             return self.compile(worker, model, ceiling);
         }
         let started = worker.ticks();
-        if self.method != Method::Cores && self.recipe.profile != Some(Profile::Ordered) {
+        if self.recipe.profile != Some(Profile::Ordered) {
             running.steer(worker)?;
         }
         running.sharing.exchange(worker, &mut running.run.oracle, running.spent)?;

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::encode::Fact;
+use crate::encode::{Fact, Plan};
 use crate::optimize::minimise::{Finding, Lemmas};
 use crate::optimize::team::{Abort, MILLISECOND, Tactic, Turn, Worker};
 use crate::presolve::Reduced;
@@ -31,6 +31,8 @@ pub(crate) struct Relaxed<'a> {
     spent: u64,
     /// The bound that the domains alone give.
     trivial: Int,
+    /// The order of tasks is beyond the relaxation, however close its bound.
+    is_scheduling: bool,
     told: FxHashSet<Fact>,
 }
 
@@ -38,7 +40,16 @@ impl<'a> Relaxed<'a> {
     pub fn new(model: &'a Reduced) -> Self {
         let trivial =
             model.model.objective.as_ref().map_or(0, |objective| objective.min(&model.model.domains));
-        Self { model, lemmas: None, exceeded: 0, spent: 0, trivial, told: FxHashSet::default() }
+        let is_scheduling = Plan::is_scheduling(&model.model.constraints);
+        Self {
+            model,
+            lemmas: None,
+            exceeded: 0,
+            spent: 0,
+            trivial,
+            is_scheduling,
+            told: FxHashSet::default(),
+        }
     }
 
     fn start(&mut self, worker: &mut Worker) -> Result<Turn, Abort> {
@@ -89,7 +100,7 @@ impl Tactic for Relaxed<'_> {
             spent as f64 * (1.0 - done) < times * done * worker.ticks() as f64
         };
         let is_linear = self.lemmas.as_ref().is_some_and(Lemmas::is_linear);
-        let least = match (worker.board.is_relaxation_tight(), is_linear) {
+        let least = match (worker.board.is_relaxation_tight() && !self.is_scheduling, is_linear) {
             (true, true) => LINEAR_APPEAL,
             (true, false) => TIGHT_APPEAL,
             (false, _) => 0.0,

@@ -1,6 +1,6 @@
 //! What the neighbourhoods that know a model's structure have in common.
 
-use crate::model::{Domain, Kind, Model, Var};
+use crate::model::{Kind, Model, Var};
 
 /// A way to hold part of a solution still.
 pub(super) trait Neighbourhood {
@@ -22,8 +22,4 @@ pub(super) fn unstructured_count(model: &Model, decisions: &[Var]) -> usize {
 /// How many of `count` things a share stands for.
 pub(super) fn quota(count: usize, share: f64) -> usize {
     ((count as f64 * share).ceil() as usize).max(2).min(count)
-}
-
-pub(super) fn pin(model: &mut Model, var: Var, values: &[i64]) {
-    model.domains[var.index()] = Domain::single(values[var.index()].into());
 }

@@ -175,7 +175,7 @@ impl<'a> Neighbourhoods<'a> {
             aim
         };
         let (values, share) =
-            (plain.nearest(&centre.values), (engine.size * part.size).clamp(SHARES.0, SHARES.1));
+            (plain.reduced.nearest(&centre.values), (engine.size * part.size).clamp(SHARES.0, SHARES.1));
         let (model, roles) = (&plain.reduced.model, plain.roles(worker));
         let held = match &part.choice {
             Part::Decisions(selection) => selection.held(model, roles, &values, share, &mut worker.random),
@@ -212,9 +212,7 @@ impl Part<'_> {
             Self::Nearby => {
                 model.confine_near(|var| values[var.index()].into(), WIDEST_RADIUS.powf(share) as Int)
             }
-            Self::Decisions(_) | Self::Disagreeing => {
-                held.iter().for_each(|&var| hold::pin(model, var, values))
-            }
+            Self::Decisions(_) | Self::Disagreeing => held.iter().for_each(|&var| model.pin(var, values)),
         }
         worker.charge_steps(STEPS_PER_COPY * (values.len() + model.constraints.len()) as u64);
     }
@@ -252,7 +250,8 @@ impl Tactic for Neighbourhoods<'_> {
 
 /// Moves every task of a solution as early as its order allows, which presolve does with no SAT call.
 pub(crate) fn compact(worker: &mut Worker, plain: &Plain, solution: Arc<Solution>) -> Result<(), Abort> {
-    let Some(model) = partial_order::settled(&plain.reduced.model, &plain.nearest(&solution.values)) else {
+    let Some(model) = partial_order::settled(&plain.reduced.model, &plain.reduced.nearest(&solution.values))
+    else {
         return Ok(());
     };
     let reduced = Reduced { model, recovery: plain.reduced.recovery.clone() };

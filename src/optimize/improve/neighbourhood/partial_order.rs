@@ -5,7 +5,6 @@
 
 use rustc_hash::FxHashMap;
 
-use super::hold::pin;
 use crate::model::{Constraint, Cumulative, Domain, Interval, Kind, Model, Rectangle, Var};
 use crate::support::arithmetic::Int;
 
@@ -50,13 +49,13 @@ pub(super) fn hold(
     let mut frame = Frame { values, freed, added: Vec::new() };
     let mut is_mode_kept = vec![false; model.domains.len()];
     for interval in resources(original).flatten().filter(|interval| frame.is_settled(interval)) {
-        interval.presence.iter().for_each(|literal| pin(model, literal.var, values));
+        interval.presence.iter().for_each(|literal| model.pin(literal.var, values));
         start_var(interval).into_iter().for_each(|var| is_mode_kept[var.index()] = true);
     }
     for interval in resources(original).flatten().filter(|interval| !interval.is_present_in(values)) {
         let is_rival = start_var(interval).is_some_and(|var| is_mode_kept[var.index()]);
         if is_rival && let [literal] = interval.presence[..] {
-            pin(model, literal.var, values);
+            model.pin(literal.var, values);
         }
     }
     for (index, constraint) in
@@ -215,6 +214,6 @@ impl Frame<'_> {
         settled.truncate(settled.len().saturating_sub(random.usize(1..=self.freed.len().max(1))));
         let starts =
             settled.iter().flat_map(|rectangle| rectangle.x.start.vars().chain(rectangle.y.start.vars()));
-        starts.for_each(|var| pin(model, var, self.values));
+        starts.for_each(|var| model.pin(var, self.values));
     }
 }

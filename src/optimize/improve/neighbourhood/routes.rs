@@ -1,6 +1,6 @@
 //! Neighbourhoods of a tour: some nodes are taken out, and every arc between the others stays.
 
-use super::hold::{Neighbourhood, pin, quota};
+use super::hold::{Neighbourhood, quota};
 use crate::model::{Arc, Circuit, Kind, Model};
 use crate::support::arithmetic::Int;
 
@@ -92,7 +92,7 @@ impl Neighbourhood for Routes<'_> {
             let may_open = |arc: &Arc| circuit.has_depot && (arc.tail == 0 || arc.head == 0);
             for arc in circuit.arcs.iter().filter(is_kept) {
                 if !(may_open(arc) && random.f64() < share) {
-                    pin(model, arc.literal.var, values);
+                    model.pin(arc.literal.var, values);
                 }
             }
         }
