@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::Encoder;
 use crate::cnf::Halt;
-use crate::model::{Constraint, Domain, Expr, Interval, Kind, Task, Var};
+use crate::model::{Constraint, Domain, Expr, Interval, Kind, Task, Var, certain_distances};
 use crate::support::arithmetic::Int;
 
 /// Comparing every pair of more tasks than this would take longer than writing their sums.
@@ -27,21 +27,9 @@ impl Successors {
         if !constraints.iter().any(|constraint| matches!(constraint.kind, Kind::Cumulative(_))) {
             return;
         }
-        for constraint in constraints.iter().filter(|constraint| constraint.enforcement.is_empty()) {
-            let Kind::Linear(expr, allowed) = &constraint.kind else { continue };
-            if expr.terms.len() > 3 || allowed.is_empty() {
-                continue;
-            }
-            for (sign, most) in [(1, allowed.max()), (-1, -allowed.min())] {
-                let with_weight = |weight: Int| expr.terms.iter().filter(move |term| term.1 == weight * sign);
-                for (&(earlier, _), &(later, _)) in with_weight(1).cartesian_product(with_weight(-1)) {
-                    let rest = &(expr * sign) - &Expr::new([(earlier, 1), (later, -1)], 0);
-                    let distance = rest.min(domains) - most;
-                    if distance >= 0 {
-                        self.0.entry(earlier).or_default().push((distance, later));
-                    }
-                }
-            }
+        let precedences = constraints.iter().flat_map(|constraint| certain_distances(constraint, domains));
+        for (earlier, distance, later) in precedences.filter(|precedence| precedence.1 >= 0) {
+            self.0.entry(earlier).or_default().push((distance, later));
         }
     }
 

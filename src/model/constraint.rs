@@ -51,6 +51,10 @@ pub(crate) enum Kind {
 }
 
 impl Kind {
+    pub fn has_optional_tasks(&self) -> bool {
+        self.intervals().iter().any(|interval| !interval.presence.is_empty())
+    }
+
     /// The target of a function or an element, and the expressions that it follows from.
     pub fn as_definition(&self) -> Option<(&Expr, Vec<&Expr>)> {
         match self {

@@ -27,6 +27,7 @@ mod scale;
 mod summary;
 mod violation;
 mod visit;
+mod windows;
 
 pub use check::{CheckError, Violation, check, check_response};
 pub(crate) use constraint::*;
@@ -36,12 +37,14 @@ pub(crate) use locks::{Direction, Locks, for_each_lock};
 pub use lower::{InvalidModel, validate};
 pub(crate) use occurrences::Occurrences;
 pub(crate) use patterns::{
-    as_disequality, as_enforced_precedence, as_implication, as_precedence, reifications,
+    as_disequality, as_enforced_precedence, as_implication, as_precedence, certain_distances, distances,
+    reifications,
 };
 pub(crate) use place::kind_name;
 pub(crate) use problem::{Preference, Problem};
 pub(crate) use scale::ObjectiveScale;
 pub(crate) use visit::{Part, for_each_use};
+pub(crate) use windows::Windows;
 
 pub(crate) use crate::support::arithmetic::{Int, gcd};
 

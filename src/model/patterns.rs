@@ -1,9 +1,13 @@
 //! The shapes of constraint that several steps look for.
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::{Constraint, Domain, Expr, Kind, Literal, Var};
 use crate::support::arithmetic::Int;
+
+/// In a longer sum, the bounds of the other terms say too little about a distance.
+const MOST_TERMS: usize = 4;
 
 /// `earlier + distance <= later`.
 pub(crate) type Precedence = (Var, Int, Var);
@@ -26,6 +30,41 @@ pub(crate) fn as_precedence(constraint: &Constraint) -> Option<Precedence> {
 pub(crate) fn as_enforced_precedence(constraint: &Constraint) -> Option<(Literal, Precedence)> {
     let [literal] = constraint.enforcement[..] else { return None };
     Some((literal, precedence(&constraint.kind)?))
+}
+
+/// The precedences that a short row implies between numbers, by the bounds of its other terms.
+pub(crate) fn distances<'a>(
+    expr: &'a Expr,
+    allowed: &Domain,
+    bounds: impl Fn(Var) -> (Int, Int) + Copy + 'a,
+) -> impl Iterator<Item = Precedence> + 'a {
+    let is_telling = (2..=MOST_TERMS).contains(&expr.terms.len()) && !allowed.is_empty();
+    // Each says `sign * expr <= most`.
+    let sides = is_telling.then(|| [(1, allowed.max()), (-1, -allowed.min())]).into_iter().flatten();
+    sides.filter(|side| side.1 < Domain::INFINITY).flat_map(move |(sign, most)| {
+        let least =
+            |&(var, weight): &(Var, Int)| (sign * weight * bounds(var).0).min(sign * weight * bounds(var).1);
+        let slack = most - sign * expr.offset - expr.terms.iter().map(least).sum::<Int>();
+        let with =
+            move |unit: Int| expr.terms.iter().filter(move |term| term.1 == unit && bounds(term.0) != (0, 1));
+        let pairs = with(sign).cartesian_product(with(-sign));
+        pairs.map(move |(&(earlier, _), &(later, _))| {
+            (earlier, bounds(later).1 - bounds(earlier).0 - slack, later)
+        })
+    })
+}
+
+/// The same for a constraint, if it is such a row and always applies.
+pub(crate) fn certain_distances<'a>(
+    constraint: &'a Constraint,
+    domains: &'a [Domain],
+) -> impl Iterator<Item = Precedence> {
+    let bounds = |var: Var| (domains[var.index()].min(), domains[var.index()].max());
+    let row = match (&constraint.enforcement[..], &constraint.kind) {
+        ([], Kind::Linear(expr, allowed)) => Some(distances(expr, allowed, bounds)),
+        _ => None,
+    };
+    row.into_iter().flatten()
 }
 
 /// Reads a constraint as `x != y`.

@@ -13,7 +13,7 @@ use super::prove::{Exact, Probe, Relaxed};
 use super::team::{Board, Brief, MILLISECOND, Player, Share, Worker, play};
 use crate::backend::{Profile, Varisat};
 use crate::encode::{IntegerEncoding, Plan};
-use crate::model::{Expr, Function, Kind, Model, Operator};
+use crate::model::{Expr, Model};
 use crate::options::Search;
 use crate::options::Tactic::{
     self, Bisection, Boxes, Cores, Descent, Guesses, Hedge, LocalSearch, Neighbourhoods, Ordered, Probing,
@@ -95,15 +95,15 @@ const RELAXATION: Option<Share> = steady(0.8);
 /// A probe that is not refuted at once is as hard as the whole model. It takes more where it may hold the optimum.
 const PROBING: Option<Share> = fading(0.1, 0.015, 0.015, 2);
 /// Tries are short and mostly in vain, so many pass before that means anything.
-const TRIES: Option<Share> = fading(1.0, 0.8, 0.06, 8);
+const TRIES: Option<Share> = fading(0.7, 0.6, 0.04, 6);
 const MANY_TRIES: Option<Share> = fading(1.5, 1.5, 0.5, 25);
 /// While the other worker starts up, a first few tries shrink the prover's formula.
 const FEW_TRIES: Option<Share> = fading(0.3, 0.002, 0.002, 5);
 /// Local search either pays at once or hardly at all.
-const WALK: Option<Share> = fading(0.15, 0.1, 0.01, 1);
+const WALK: Option<Share> = fading(0.12, 0.06, 0.007, 1);
 const LONG_WALK: Option<Share> = fading(0.6, 0.15, 0.15, 3);
 /// Where it applies, it finds good orders sooner than any formula.
-const SEQUENCING: Option<Share> = fading(1.2, 0.2, 0.03, 2);
+const SEQUENCING: Option<Share> = fading(0.8, 0.15, 0.02, 2);
 const LONG_SEQUENCING: Option<Share> = fading(3.0, 0.7, 0.7, 6);
 const GUESSES: Option<Share> = fading(0.05, 0.001, 0.001, 6);
 /// Boxes retire with the first solution that is in scale with them.
@@ -125,7 +125,7 @@ const FOR_A_SOLUTION: [Row; 6] = [
 const FIRST_WALK: Option<Share> = fading(0.25, 0.02, 0.02, 1);
 
 #[rustfmt::skip]
-const FOR_A_NUMBER: [Row; 11] = [
+const FOR_A_NUMBER: [Row; 10] = [
     Row { tactic: Sequencing,     alone: SEQUENCING,  prover: None,       improver: LONG_SEQUENCING },
     Row { tactic: Descent,        alone: LEADING,     prover: LEADING,    improver: None },
     Row { tactic: LocalSearch,    alone: WALK,        prover: None,       improver: LONG_WALK },
@@ -135,12 +135,11 @@ const FOR_A_NUMBER: [Row; 11] = [
     Row { tactic: Guesses,        alone: GUESSES,     prover: None,       improver: GUESSES },
     Row { tactic: Neighbourhoods, alone: TRIES,       prover: FEW_TRIES,  improver: MANY_TRIES },
     Row { tactic: Cores,          alone: BURSTS,      prover: None,       improver: BURSTS },
-    Row { tactic: Ordered,        alone: steady(0.5), prover: None,       improver: steady(2.0) },
     Row { tactic: Hedge,          alone: LATE_HEDGE,  prover: None,       improver: HEDGE },
 ];
 
 #[rustfmt::skip]
-const FOR_COSTS: [Row; 10] = [
+const FOR_COSTS: [Row; 9] = [
     Row { tactic: Sequencing,     alone: SEQUENCING,    prover: None,       improver: LONG_SEQUENCING },
     Row { tactic: Descent,        alone: ASSISTING,     prover: None,       improver: LEADING },
     Row { tactic: LocalSearch,    alone: WALK,          prover: None,       improver: LONG_WALK },
@@ -150,7 +149,6 @@ const FOR_COSTS: [Row; 10] = [
     Row { tactic: Guesses,        alone: GUESSES,       prover: None,       improver: GUESSES },
     Row { tactic: Neighbourhoods, alone: TRIES,         prover: FEW_TRIES,  improver: MANY_TRIES },
     Row { tactic: Cores,          alone: LEADING_CORES, prover: LEADING,    improver: None },
-    Row { tactic: Ordered,        alone: steady(0.3),   prover: None,       improver: steady(1.0) },
 ];
 
 /// A further worker has one tactic. Where that does not apply it descends, so no two have the same formula and backend.
@@ -289,18 +287,14 @@ impl<'a> Casting<'a, '_> {
                 share,
             )
         };
-        let is_hedged = || {
-            self.has_profiles
-                && !Plan::is_scheduling(&self.model().constraints)
-                && !is_arithmetic(self.model())
-        };
+        let is_hedged = || self.has_profiles && !Plan::is_scheduling(&self.model().constraints);
         Some(match tactic {
             _ if self.without.contains(&tactic) => return None,
             Descent => exact(Method::Linear, self.recipe),
             Hedge if terms <= 1 && (!self.is_alone || is_hedged()) => {
                 exact(Method::Linear, self.other_recipe())
             }
-            Ordered if self.has_profiles && (terms == 0 || is_arithmetic(self.model())) => exact(
+            Ordered if self.has_profiles => exact(
                 Method::Linear,
                 Recipe { profile: Some(Profile::Ordered), is_quiet: true, ..self.recipe },
             ),
@@ -316,18 +310,4 @@ impl<'a> Casting<'a, '_> {
             _ => return None,
         })
     }
-}
-
-/// Whether most of the model is computed from a few numbers, where trying those in turn can beat learned activity.
-fn is_arithmetic(model: &Model) -> bool {
-    let kinds = || model.constraints.iter().map(|constraint| &constraint.kind);
-    let is_product =
-        |kind: &&Kind| matches!(kind, Kind::Function(Function { operator: Operator::Product, .. }));
-    let is_addition = |kind: &&Kind| match kind {
-        Kind::Linear(expr, allowed) => expr.terms.len() == 3 && allowed.fixed().is_some(),
-        _ => false,
-    };
-    let has_distinct = kinds().any(|kind| matches!(kind, Kind::AllDifferent(_)));
-    2 * kinds().filter(|kind| is_product(kind) || has_distinct && is_addition(kind)).count()
-        >= model.open_vars().count()
 }

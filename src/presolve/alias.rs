@@ -69,8 +69,7 @@ impl Presolver<'_> {
                 let value = view.min(self.domains());
                 self.store.clamp(gone, value, value)?;
             } else {
-                self.aliases.0.insert(gone, view.clone());
-                self.eliminate(gone, Definition::Equal(view));
+                self.replace(gone, view.clone(), Definition::Equal(view));
             }
             return Ok(true);
         }
@@ -86,8 +85,7 @@ impl Presolver<'_> {
                 let is_high =
                     self.declare(Domain::range(0, 1), |_| Definition::Truth(var.into(), Domain::single(max)));
                 let view = Expr::new([(is_high, max - min)], min);
-                self.aliases.0.insert(var, view.clone());
-                self.eliminate(var, Definition::Equal(view));
+                self.replace(var, view.clone(), Definition::Equal(view));
             }
         }
         if self.aliases.len() > 0 { self.rewrite() } else { Ok(()) }
@@ -100,6 +98,12 @@ impl Presolver<'_> {
         let magnitude = |domain: &Domain| domain.min().abs().max(domain.max().abs());
         (kept.is_boolean() || !gone.is_boolean())
             && (magnitude(kept) <= SMALL || coefficient.abs() == 1 && magnitude(kept) <= magnitude(gone))
+    }
+
+    /// Eliminates a variable, and has the next rewriting put a view in its place.
+    pub(super) fn replace(&mut self, var: Var, view: Expr, definition: Definition) {
+        self.aliases.0.insert(var, view);
+        self.eliminate(var, definition);
     }
 
     pub(super) fn eliminate(&mut self, var: Var, definition: Definition) {
@@ -131,7 +135,11 @@ impl Presolver<'_> {
                 let is_mergeable = condition_of(gone).contains(&literal)
                     && condition_of(kept).is_empty()
                     && domain.size() > 2;
-                let is_plain = |view: &Expr| scale.abs() == 1 && self.is_small(view);
+                let is_plain = |view: &Expr| {
+                    scale.abs() == 1
+                        && can_stand_for(view.bounds(self.domains()), &domain)
+                        && view.offset.abs() <= SMALL
+                };
                 if let Some(view) = zero.isolate(gone).filter(|view| is_mergeable && is_plain(view)) {
                     let kind = Kind::Linear(view.clone(), domain.clone());
                     self.constraints.push(Constraint {
@@ -139,18 +147,11 @@ impl Presolver<'_> {
                         kind,
                         source: None,
                     });
-                    self.aliases.0.insert(gone, view.clone());
-                    self.eliminate(gone, Definition::Within(view, domain));
+                    self.replace(gone, view.clone(), Definition::Within(view, domain));
                 }
             }
         }
         if self.aliases.len() > 0 { self.rewrite() } else { Ok(()) }
-    }
-
-    /// Whether the view can stand for a variable with no risk of overflow, even where the two differ.
-    fn is_small(&self, view: &Expr) -> bool {
-        let (min, max) = view.bounds(self.domains());
-        [min, max, view.offset].map(Int::abs).iter().all(|&magnitude| magnitude <= SMALL)
     }
 
     /// For each variable, the literals without which none of its occurrences matters.
@@ -164,4 +165,9 @@ impl Presolver<'_> {
         self.constraints.iter().for_each(|constraint| for_each_use(constraint, &mut note));
         conditions
     }
+}
+
+/// Whether a view with these bounds can stand for a variable with no risk of overflow, even where the two differ.
+pub(super) fn can_stand_for((min, max): (Int, Int), domain: &Domain) -> bool {
+    min.abs().max(max.abs()) <= domain.min().abs().max(domain.max().abs()) + SMALL
 }

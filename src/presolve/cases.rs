@@ -28,7 +28,30 @@ impl Presolver<'_> {
         self.spend(4 * steps)
     }
 
-    /// The same for the distance between two variables, which is then bounded before any case is chosen.
+    /// A row that is enforced in every case of a choice needs none of them.
+    pub(super) fn join_cases(&mut self) -> Result<(), Stop> {
+        let mut rows: FxHashMap<Literal, FxHashMap<(Option<Literal>, &Kind), usize>> = FxHashMap::default();
+        for (index, Constraint { enforcement, kind, .. }) in self.constraints.iter().enumerate() {
+            if matches!(kind, Kind::Linear(expr, _) if expr.terms.len() > 1) && enforcement.len() <= 2 {
+                for &case in enforcement {
+                    let other = enforcement.iter().copied().find(|&other| other != case);
+                    rows.entry(case).or_default().insert((other, kind), index);
+                }
+            }
+        }
+        let (mut joined, mut covered) = (Vec::new(), Vec::new());
+        let steps = for_each_shared(&self.constraints, &rows, |(other, kind), cases| {
+            let source = self.constraints[*cases[0]].source;
+            joined.push(Constraint { enforcement: other.into_iter().collect(), kind: kind.clone(), source });
+            covered.extend(cases.iter().copied());
+        });
+        covered.into_iter().for_each(|index: usize| self.constraints[index] = Constraint::nothing());
+        self.changes += joined.len();
+        self.constraints.append(&mut joined);
+        self.spend(4 * steps)
+    }
+
+    /// Where every case bounds the distance between two variables, it is bounded before any is chosen.
     pub(super) fn add_hulls(&mut self) -> Result<(), Stop> {
         let mut implied: FxHashMap<Literal, FxHashMap<&Expr, &Domain>> = FxHashMap::default();
         for constraint in &self.constraints {

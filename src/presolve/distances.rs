@@ -9,12 +9,10 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Presolver, Stop};
-use crate::model::{Constraint, Domain, Expr, Function, Kind, Operator, Var, as_precedence};
+use crate::model::{Constraint, Domain, Function, Kind, Operator, Var, as_precedence, certain_distances};
 use crate::support::arithmetic::Int;
 use crate::support::graph::strong_components;
 
-/// In a longer sum, the bounds of the other terms say too little.
-const MOST_TERMS: usize = 4;
 /// The search for a cycle visits each edge this often at most, and some more in a small graph.
 const VISITS_PER_EDGE: usize = 50;
 const SPARE_VISITS: usize = 200_000;
@@ -34,38 +32,18 @@ impl Presolver<'_> {
     /// Sorted by their earlier variable.
     fn edges(&mut self) -> Vec<Edge> {
         let (domains, mut edges) = (self.domains(), Vec::new());
-        for (constraint, Constraint { kind, .. }) in
-            self.constraints.iter().enumerate().filter(|(_, own)| own.enforcement.is_empty())
+        for (own, constraint) in
+            self.constraints.iter().zip(0..).filter(|(own, _)| own.enforcement.is_empty())
         {
-            // `sign * expr <= most`
-            let mut add = |expr: &Expr, sign: Int, most: Int| {
-                let with = |unit: Int| {
-                    expr.terms
-                        .iter()
-                        .filter(move |term| term.1 == unit && !domains[term.0.index()].is_boolean())
-                };
-                for (&(earlier, _), &(later, _)) in
-                    with(sign).cartesian_product(with(-sign)).filter(|_| most < Domain::INFINITY)
-                {
-                    let least = if sign > 0 { expr.min(domains) } else { -expr.max(domains) };
-                    let rest = least - domains[earlier.index()].min() + domains[later.index()].max();
-                    edges.push(Edge { earlier, distance: rest - most, later, constraint });
+            let edge = |(earlier, distance, later)| Edge { earlier, distance, later, constraint };
+            edges.extend(certain_distances(own, domains).map(edge));
+            if let Kind::Function(Function { operator: Operator::Max, target, arguments }) = &own.kind
+                && target.terms.len() == 1
+            {
+                for argument in arguments {
+                    let bound = Constraint::new(Kind::Linear(argument - target, Domain::at_most(0)));
+                    edges.extend(certain_distances(&bound, domains).map(edge));
                 }
-            };
-            match kind {
-                Kind::Linear(expr, allowed) if expr.terms.len() <= MOST_TERMS && !allowed.is_empty() => {
-                    add(expr, 1, allowed.max());
-                    add(expr, -1, -allowed.min());
-                }
-                Kind::Function(Function { operator: Operator::Max, target, arguments })
-                    if target.terms.len() == 1 =>
-                {
-                    arguments
-                        .iter()
-                        .filter(|argument| argument.terms.len() < MOST_TERMS)
-                        .for_each(|argument| add(&(argument - target), 1, 0));
-                }
-                _ => {}
             }
         }
         self.store.steps += (self.constraints.len() + 4 * edges.len()) as u64;

@@ -26,6 +26,7 @@ mod probing;
 mod recovery;
 mod resources;
 mod rewrite;
+mod rivals;
 mod steps;
 mod subsums;
 mod symmetry;

@@ -20,8 +20,8 @@ impl Presolver<'_> {
         let switches =
             self.constraints.iter().flat_map(|constraint| &constraint.enforcement).map(|literal| literal.var);
         let switches = switches.sorted_unstable().dedup().collect_vec();
-        let has_options = |kind: &Kind| kind.intervals().iter().any(|own| !own.presence.is_empty());
-        let is_idle = switches.is_empty() && !self.constraints.iter().any(|own| has_options(&own.kind));
+        let is_idle =
+            switches.is_empty() && !self.constraints.iter().any(|own| own.kind.has_optional_tasks());
         if is_idle || self.constraints.len() > MOST_CONSTRAINTS {
             return Ok(());
         }
@@ -30,7 +30,9 @@ impl Presolver<'_> {
         let mut amounts = Vec::new();
         for (index, constraint) in self.constraints.iter().enumerate() {
             let mut kind = match &constraint.kind {
-                kind @ (Kind::NoOverlap(_) | Kind::Cumulative(_)) if has_options(kind) => kind.clone(),
+                kind @ (Kind::NoOverlap(_) | Kind::Cumulative(_)) if kind.has_optional_tasks() => {
+                    kind.clone()
+                }
                 _ => continue,
             };
             match &mut kind {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::model::{Constraint, Domain, Expr, Kind, Var};
+use crate::model::{Constraint, Domain, Expr, Kind, Literal, Var};
 use crate::support::arithmetic::Int;
 
 #[derive(Clone, Debug)]
@@ -12,6 +12,8 @@ pub(super) enum Definition {
     Least(Vec<Expr>),
     /// The expression where the domain allows it. Elsewhere the value does not matter.
     Within(Expr, Domain),
+    /// The expression whose literal holds or, if none does, the value.
+    Cases(Vec<(Literal, Expr)>, Int),
     /// The target of a function or an element.
     Result(Box<Kind>),
     /// 1 if the expression is in the set, and otherwise 0.
@@ -30,6 +32,12 @@ impl Definition {
             Definition::Greatest(exprs) => exprs.iter().map(value_of).max(),
             Definition::Least(exprs) => exprs.iter().map(value_of).min(),
             Definition::Within(expr, domain) => domain.ceiling(value_of(expr)).or(Some(domain.min())),
+            Definition::Cases(cases, otherwise) => Some(
+                cases
+                    .iter()
+                    .find(|case| case.0.holds_in(values))
+                    .map_or(*otherwise, |case| value_of(&case.1)),
+            ),
             Definition::Result(kind) => kind
                 .as_definition()
                 .zip(kind.result(value_of))

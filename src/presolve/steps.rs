@@ -29,7 +29,7 @@ impl Presolver<'_> {
 
 /// Repeated until little changes.
 #[rustfmt::skip]
-pub(super) const ROUND: [Step; 20] = [
+pub(super) const ROUND: [Step; 21] = [
     Step { scope: FirstModel, keeps: All,  work: |own, _| own.refute_positive_cycles() },
     Step { scope: FirstModel, keeps: All,  work: |own, _| own.restrict_to_cases() },
     Step { scope: EveryModel, keeps: All,  work: |own, _| own.propagate() },
@@ -45,6 +45,7 @@ pub(super) const ROUND: [Step; 20] = [
     Step { scope: EveryModel, keeps: Best, work: |own, _| own.relax_maxima() },
     Step { scope: EveryModel, keeps: Best, work: |own, _| own.fix_dominated_values() },
     Step { scope: EveryModel, keeps: Best, work: |own, _| own.eliminate_precedences() },
+    Step { scope: FirstModel, keeps: Best, work: |own, _| own.merge_rivals() },
     Step { scope: FirstModel, keeps: Best, work: |own, _| own.alias_switches() },
     Step { scope: FirstModel, keeps: Best, work: |own, _| own.drop_implied_precedences() },
     Step { scope: FirstModel, keeps: Best, work: |own, _| own.relax_sums() },

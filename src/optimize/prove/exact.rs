@@ -16,14 +16,13 @@ use crate::support::arithmetic::Int;
 /// How long a step far below the ceiling may take.
 const LONG_STEP_TICKS: u64 = 120 * MILLISECOND;
 /// How long the phases follow a new best solution.
-const GUIDED_TICKS: u64 = 50 * MILLISECOND;
+const GUIDED_TICKS: u64 = 25 * MILLISECOND;
 /// How long they follow the user's wishes, which may lead nowhere.
 const WISHFUL_TICKS: u64 = 5 * MILLISECOND;
 /// The first step covers one part in this many of the gap.
 const PARTS_OF_FIRST_STEP: Int = 8;
 /// A formula with constraints on the gap is written anew once search has cost this many compilations.
-const RELAXED_LIFETIME: u64 = 10;
-const WORKLOAD_LIFETIME: u64 = 2;
+const GAP_LIFETIME: u64 = 10;
 /// Likewise a lean one, which stands in for a formula that was too large.
 const LEAN_LIFETIME: u64 = 8;
 /// Stronger propagation does not make up for more than this many times its clauses.
@@ -157,9 +156,7 @@ impl Running {
         if self.is_relaxed || self.has_workloads {
             // These are constraints on the gap itself, and bite only as written for the latest one.
             let is_closing = (ceiling - floor) * 2 <= self.ceiling - floor;
-            return is_closing
-                || self.spent
-                    > if self.is_relaxed { RELAXED_LIFETIME } else { WORKLOAD_LIFETIME } * self.cost;
+            return is_closing || self.spent > GAP_LIFETIME * self.cost;
         }
         let least = objective.min(&model.domains);
         if (ceiling - least) as f64 > SHRINKAGE_IN_YOUTH * (self.ceiling - least) as f64 {

@@ -31,7 +31,7 @@ pub(crate) struct Relaxed<'a> {
     spent: u64,
     /// The bound that the domains alone give.
     trivial: Int,
-    /// The order of tasks is beyond the relaxation, however close its bound.
+    /// Lemmas are poor at ordering tasks, however close the bound.
     is_scheduling: bool,
     told: FxHashSet<Fact>,
 }
@@ -107,6 +107,7 @@ impl Tactic for Relaxed<'_> {
         };
         match self.lemmas.as_ref().and_then(Lemmas::headway) {
             _ if self.spent < TRIAL_TICKS => 1.0,
+            Some(_) if self.is_scheduling => TRAILING_APPEAL,
             _ if !worker.board.is_relaxation_leading() => TRAILING_APPEAL.max(least),
             Some(headway) if headway.1 > TRIAL_TICKS => HORIZONS
                 .into_iter()

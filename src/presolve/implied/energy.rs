@@ -1,16 +1,11 @@
 //! Implied constraints on area and workload, which pairs of tasks cannot express.
 
-use crate::model::{Constraint, Cumulative, Domain, Expr, Interval, Kind, Model, Task};
+use crate::model::{Constraint, Cumulative, Domain, Expr, Interval, Kind, Model, Task, Windows};
 use crate::support::arithmetic::Int;
-
-fn span<'a>(intervals: impl Iterator<Item = &'a Interval>, domains: &[Domain]) -> Int {
-    let windows = intervals.map(|interval| (interval.start.min(domains), interval.end.max(domains)));
-    windows.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).map_or(0, |(start, end)| (end - start).max(0))
-}
 
 /// Rectangles that cross a line must fit along it. Only the tighter axis is worth it until a bound closes the other.
 pub(super) fn add_projections(model: &mut Model) {
-    let mut projections = Vec::new();
+    let (windows, mut projections) = (Windows::new(model), Vec::new());
     for constraint in model.unenforced() {
         let Kind::NoOverlap2d { rectangles, .. } = &constraint.kind else { continue };
         for flipped in [false, true] {
@@ -23,7 +18,8 @@ pub(super) fn add_projections(model: &mut Model) {
                 let least = across.size.min(&model.domains);
                 Task { interval, demand: if least >= 0 { across.size.clone() } else { Expr::constant(0) } }
             };
-            let capacity = Expr::constant(span(sides.clone().map(|(_, across)| across), &model.domains));
+            let (start, end) = windows.span(sides.clone().map(|(_, across)| across));
+            let capacity = Expr::constant(end - start);
             let kind = Kind::Cumulative(Cumulative { tasks: sides.map(task).collect(), capacity });
             projections.push(Constraint { source: constraint.source, ..Constraint::new(kind) });
         }
@@ -33,9 +29,9 @@ pub(super) fn add_projections(model: &mut Model) {
 
 /// The optional tasks that a machine or resource takes on must fit into its time.
 pub(crate) fn workloads(model: &Model) -> Vec<Constraint> {
-    let domains = &model.domains;
+    let (domains, windows) = (&model.domains, Windows::new(model));
     let mut workloads = Vec::new();
-    for constraint in model.unenforced() {
+    for constraint in model.unenforced().filter(|constraint| constraint.kind.has_optional_tasks()) {
         let (users, capacity): (Vec<(&Interval, Int)>, Int) = match &constraint.kind {
             Kind::NoOverlap(intervals) => (intervals.iter().map(|interval| (interval, 1)).collect(), 1),
             Kind::Cumulative(Cumulative { tasks, capacity }) => (
@@ -44,7 +40,8 @@ pub(crate) fn workloads(model: &Model) -> Vec<Constraint> {
             ),
             _ => continue,
         };
-        let available = span(users.iter().map(|user| user.0), domains).saturating_mul(capacity);
+        let (start, end) = windows.span(users.iter().map(|user| user.0));
+        let available = (end - start).saturating_mul(capacity);
         let (mut terms, mut offset) = (Vec::new(), 0);
         for (interval, demand) in users {
             let energy = interval.size.min(domains).max(0).saturating_mul(demand).min(1 << 40);

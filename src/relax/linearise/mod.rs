@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::columns::Columns;
 use super::row::{Bounds, Row};
-use crate::model::{Constraint, Domain, Expr, Kind, Literal, Model, Var};
+use crate::model::{Constraint, Domain, Expr, Kind, Literal, Model, Var, Windows};
 use crate::support::allowance::Allowance;
 use crate::support::arithmetic::Int;
 
@@ -35,6 +35,7 @@ pub(super) fn linearise(model: &Model, allowance: &mut Allowance) -> Option<Line
     let mut lineariser = Lineariser {
         model,
         columns: Columns::new(&model.domains),
+        windows: Windows::new(model),
         rows: Vec::new(),
         values: FxHashMap::default(),
         ticks: 0,
@@ -52,6 +53,7 @@ pub(super) fn linearise(model: &Model, allowance: &mut Allowance) -> Option<Line
 struct Lineariser<'a> {
     model: &'a Model,
     columns: Columns,
+    windows: Windows<'a>,
     rows: Vec<Row>,
     /// The variables that have a literal for every value, in order.
     values: FxHashMap<Var, Vec<(Int, Literal)>>,

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashMap;
 
 use super::{Lineariser, NATURAL};
-use crate::model::{Expr, Interval, Kind, Literal, Model, Reservoir, Var, as_precedence};
+use crate::model::{Expr, Interval, Kind, Literal, Model, Reservoir, Var, certain_distances};
 use crate::support::arithmetic::Int;
 
 /// Larger sizes, demands and times could overflow in products.
@@ -20,7 +20,9 @@ pub(super) fn tails(model: &Model) -> Tails {
     let (last, _) = model.objective.as_ref()?.as_affine()?;
     let mut before: FxHashMap<Var, Vec<(Var, Int)>> = FxHashMap::default();
     let mut updates = 0;
-    for (earlier, distance, later) in model.constraints.iter().filter_map(as_precedence) {
+    for (earlier, distance, later) in
+        model.constraints.iter().flat_map(|own| certain_distances(own, &model.domains))
+    {
         before.entry(later).or_default().push((earlier, distance));
         updates += UPDATES_PER_PRECEDENCE;
     }
@@ -59,21 +61,13 @@ impl Lineariser<'_> {
                     let sides = rectangles
                         .iter()
                         .map(|both| if is_upright { (&both.y, &both.x) } else { (&both.x, &both.y) });
-                    let (start, end) = self.span(sides.clone().map(|sides| sides.1));
+                    let (start, end) = self.windows.span(sides.clone().map(|sides| sides.1));
                     let users = sides.map(|(along, across)| (along, &across.size, &across.presence[..]));
                     self.fit(enforcement, users.collect(), end - start, tails);
                 }
             }
             _ => {}
         }
-    }
-
-    fn span<'i>(&self, intervals: impl Iterator<Item = &'i Interval>) -> (Int, Int) {
-        let windows =
-            intervals.map(|interval| (self.bounds(&interval.start).0, self.bounds(&interval.end).1));
-        windows
-            .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
-            .map_or((0, 0), |(start, end)| (start, end.max(start)))
     }
 
     /// Each user is an interval, its demand, and any further literals that its presence needs.
@@ -84,7 +78,7 @@ impl Lineariser<'_> {
         capacity: Int,
         tails: &Tails,
     ) {
-        let (start, end) = self.span(users.iter().map(|user| user.0));
+        let (start, end) = self.windows.span(users.iter().map(|user| user.0));
         let (mut terms, mut offset) = (Vec::new(), 0);
         for &(interval, demand, more) in &users {
             let [size, height] = [&interval.size, demand].map(|expr| self.bounds(expr).0.clamp(0, LARGEST));
@@ -107,9 +101,12 @@ impl Lineariser<'_> {
         let unused = -&Expr::new(terms, offset);
         self.require(enforcement, &(unused.clone() + capacity * (end - start)), NATURAL);
         let Some((last, tails)) = tails else { return };
-        let tail = |&(interval, ..): &(&Interval, _, _)| match interval.end.as_affine() {
-            Some((var, 1)) => Some(tails.get(&var)? - interval.end.offset),
-            _ => None,
+        let tail = |&(interval, ..): &(&Interval, _, _)| {
+            self.windows
+                .followers(interval)
+                .into_iter()
+                .filter_map(|(var, gap)| Some(tails.get(&var)? + gap))
+                .max()
         };
         if let Some(tail) = users.iter().map(tail).min().flatten().filter(|tail| tail.abs() <= LARGEST) {
             // With no task present the time may be negative, so it must not start later than that allows.
