@@ -3,6 +3,8 @@
 mod assignment;
 mod construct;
 mod moves;
+mod profile;
+mod project;
 mod roles;
 mod selection;
 mod shop;
@@ -11,6 +13,7 @@ mod tests;
 mod walk;
 
 pub(crate) use self::construct::{Style, construct};
+pub(crate) use self::project::{Network, Project};
 pub(crate) use self::roles::Roles;
 pub(crate) use self::selection::Selection;
 pub(crate) use self::shop::Shop;

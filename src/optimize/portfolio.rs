@@ -16,8 +16,8 @@ use crate::encode::{IntegerEncoding, Plan};
 use crate::model::{Expr, Model};
 use crate::options::Search;
 use crate::options::Tactic::{
-    self, Bisection, Boxes, Cores, Descent, Guesses, Hedge, LocalSearch, Neighbourhoods, Ordered, Probing,
-    Relaxation, Sequencing,
+    self, Bisection, Boxes, Cores, Descent, Guesses, Hedge, Lists, LocalSearch, Neighbourhoods, Ordered,
+    Probing, Relaxation, Sequencing,
 };
 use crate::support::arithmetic::Int;
 
@@ -125,8 +125,9 @@ const FOR_A_SOLUTION: [Row; 6] = [
 const FIRST_WALK: Option<Share> = fading(0.25, 0.02, 0.02, 1);
 
 #[rustfmt::skip]
-const FOR_A_NUMBER: [Row; 10] = [
+const FOR_A_NUMBER: [Row; 11] = [
     Row { tactic: Sequencing,     alone: SEQUENCING,  prover: None,       improver: LONG_SEQUENCING },
+    Row { tactic: Lists,          alone: SEQUENCING,  prover: None,       improver: LONG_SEQUENCING },
     Row { tactic: Descent,        alone: LEADING,     prover: LEADING,    improver: None },
     Row { tactic: LocalSearch,    alone: WALK,        prover: None,       improver: LONG_WALK },
     Row { tactic: Relaxation,     alone: RELAXATION,  prover: RELAXATION, improver: None },
@@ -139,8 +140,9 @@ const FOR_A_NUMBER: [Row; 10] = [
 ];
 
 #[rustfmt::skip]
-const FOR_COSTS: [Row; 9] = [
+const FOR_COSTS: [Row; 10] = [
     Row { tactic: Sequencing,     alone: SEQUENCING,    prover: None,       improver: LONG_SEQUENCING },
+    Row { tactic: Lists,          alone: SEQUENCING,    prover: None,       improver: LONG_SEQUENCING },
     Row { tactic: Descent,        alone: ASSISTING,     prover: None,       improver: LEADING },
     Row { tactic: LocalSearch,    alone: WALK,          prover: None,       improver: LONG_WALK },
     Row { tactic: Relaxation,     alone: RELAXATION,    prover: RELAXATION, improver: None },
@@ -305,6 +307,7 @@ impl<'a> Casting<'a, '_> {
             Neighbourhoods if terms > 0 => Player::new(improve::Neighbourhoods::new(plain), share),
             LocalSearch => Player::new(Walking::new(plain), share),
             Sequencing if terms > 0 => Player::new(improve::Sequencing::new(plain)?, share),
+            Lists if terms > 0 => Player::new(improve::Lists::new(plain)?, share),
             Guesses if terms > 0 => Player::new(improve::Guesses(&plain.reduced), share),
             Boxes => Player::new(improve::Boxes::new(plain), share),
             _ => return None,

@@ -48,6 +48,8 @@ pub enum Tactic {
     LocalSearch,
     /// Swap tasks on the critical paths of a shop, with no formula.
     Sequencing,
+    /// Anneals the list from which tasks take their resources, and their modes.
+    Lists,
     /// Repeat the greedy guess with noise.
     Guesses,
     /// Look for a first solution under guessed bounds.

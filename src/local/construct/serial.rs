@@ -6,46 +6,13 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
 
 use super::Dive;
+use crate::local::profile::Profile;
 use crate::model::{Domain, Expr, Interval, Kind, Var};
 use crate::propagate::{Conflict, Narrowed, Store};
 use crate::support::arithmetic::Int;
 
-/// A resource's load from each time at which it changes.
-struct Profile {
-    capacity: Int,
-    loads: BTreeMap<Int, Int>,
-}
-
-impl Profile {
-    fn load(&self, time: Int) -> Int {
-        self.loads.range(..=time).next_back().map_or(0, |(_, &load)| load)
-    }
-
-    fn first_fit(&self, mut start: Int, size: Int, demand: Int, steps: &mut u64) -> Int {
-        let mut is_full = self.load(start) + demand > self.capacity;
-        for (&time, &load) in self.loads.range(start + 1..) {
-            start = if is_full { time } else { start };
-            if time >= start + size {
-                break;
-            }
-            is_full = load + demand > self.capacity;
-            *steps += u64::from(time % 4 == 0);
-        }
-        start
-    }
-
-    fn reserve(&mut self, start: Int, size: Int, demand: Int) {
-        for time in [start + size, start] {
-            self.loads.insert(time, self.load(time));
-        }
-        self.loads.range_mut(start..start + size).for_each(|(_, load)| *load += demand);
-        for time in [start + size, start] {
-            if self.load(time) == self.load(time - 1) {
-                self.loads.remove(&time);
-            }
-        }
-    }
-}
+/// Passing this many steps of a profile costs as much as one step of propagation.
+const PASSED_PER_STEP: u64 = 8;
 
 /// An interval on one resource.
 struct Use<'a> {
@@ -56,9 +23,19 @@ struct Use<'a> {
 
 impl Use<'_> {
     /// The least size and demand. On a machine even an empty interval may not lie within another.
-    fn needs(&self, domains: &[Domain]) -> (Int, Int) {
-        let size = self.interval.size.min(domains);
-        self.demand.map_or((size.max(1), 1), |demand| (size, demand.min(domains)))
+    fn needs(&self, domains: &[Domain]) -> (i64, i64) {
+        let size = self.interval.size.min(domains) as i64;
+        self.demand.map_or((size.max(1), 1), |demand| (size.max(0), demand.min(domains) as i64))
+    }
+
+    /// The first start at which those fit, and the steps that finding it took.
+    fn first_fit(&self, profiles: &[Profile], domains: &[Domain]) -> (Option<Int>, u64) {
+        let ((size, demand), start, mut passed) = (self.needs(domains), self.interval.start.min(domains), 0);
+        let fit = match size {
+            0 => Some(start),
+            _ => profiles[self.resource].first_fit(start as i64, size, demand, &mut passed).map(Int::from),
+        };
+        (fit, passed / PASSED_PER_STEP)
     }
 }
 
@@ -84,7 +61,7 @@ impl Dive<'_> {
                     resource: profiles.len(),
                 });
             }
-            profiles.push(Profile { capacity, loads: BTreeMap::new() });
+            profiles.push(Profile::new(capacity as i64));
         }
         self.reserve(&tasks.remove(&None).unwrap_or_default(), &mut profiles);
         let tasks: Vec<Vec<Use>> = tasks.into_values().collect();
@@ -121,14 +98,12 @@ impl Dive<'_> {
             let make_present = |store: &mut Store| {
                 own.interval.presence.iter().try_for_each(|&literal| store.assign(literal))
             };
-            let mut steps = 0;
-            let end = self.propagator.peek(make_present, |domains| {
-                let (size, demand) = own.needs(domains);
-                profiles[own.resource].first_fit(own.interval.start.min(domains), size, demand, &mut steps)
-                    + 2 * size
-            });
+            let outcome = self
+                .propagator
+                .peek(make_present, |domains| (own.first_fit(profiles, domains), own.needs(domains).0));
+            let ((fit, steps), size) = outcome.unwrap_or_default();
             self.propagator.store.steps += steps;
-            open.push((end.map_or(i64::MAX, |end| self.blurred(end as f64)), own));
+            open.push((fit.map_or(i64::MAX, |fit| self.blurred((fit + 2 * Int::from(size)) as f64)), own));
         }
         open.sort_by_key(|entry| entry.0);
         open.into_iter()
@@ -152,18 +127,15 @@ impl Dive<'_> {
         loop {
             let store = &mut self.propagator.store;
             let delay = present.iter().find_map(|own| {
-                let ((size, demand), start) = (own.needs(&store.domains), store.min(&own.interval.start));
-                let fit = if size > 0 {
-                    profiles[own.resource].first_fit(start, size, demand, &mut store.steps)
-                } else {
-                    start
-                };
-                (fit > start).then_some((&own.interval.start, fit))
+                let (fit, steps) = own.first_fit(profiles, &store.domains);
+                store.steps += steps;
+                (fit != Some(store.min(&own.interval.start))).then_some((&own.interval.start, fit))
             });
             match (delay, present.iter().find(|own| store.fixed(&own.interval.start).is_none())) {
-                (Some((start, fit)), _) => {
-                    self.attempt(|store| store.at_least(start, fit))?.then_some(()).ok_or(Conflict)?
-                }
+                (Some((start, fit)), _) => self
+                    .attempt(|store| store.at_least(start, fit.ok_or(Conflict)?))?
+                    .then_some(())
+                    .ok_or(Conflict)?,
                 (None, Some(own)) => self.prefer_least(&own.interval.start)?,
                 (None, None) => return Ok(()),
             }
@@ -173,7 +145,7 @@ impl Dive<'_> {
     fn reserve(&self, uses: &[Use], profiles: &mut [Profile]) {
         for own in uses.iter().filter(|own| own.interval.is_present(&self.store().domains) == Some(true)) {
             let (size, demand) = own.needs(&self.store().domains);
-            profiles[own.resource].reserve(self.store().min(&own.interval.start), size.max(0), demand);
+            profiles[own.resource].reserve(self.store().min(&own.interval.start) as i64, size, demand);
         }
     }
 }

@@ -2,12 +2,14 @@
 
 mod boxes;
 pub(super) mod guess;
+mod lists;
 mod neighbourhood;
 mod sequencing;
 mod walking;
 
 pub(super) use self::boxes::Boxes;
 pub(super) use self::guess::Guesses;
+pub(super) use self::lists::Lists;
 pub(super) use self::neighbourhood::{Neighbourhoods, compact};
 pub(super) use self::sequencing::Sequencing;
 pub(super) use self::walking::Walking;

@@ -1,0 +1,211 @@
+//! Anneals the order in which tasks take the first gap on their resources, and the choices of their modes.
+//!
+//! Each schedule is then pushed as late as its costs allow, and pulled early again, which closes gaps that no one move
+//! would (Valls, Ballestín and Quintanilla, 2005).
+
+mod network;
+mod tasks;
+
+use std::rc::Rc;
+
+pub(crate) use self::network::Network;
+use self::network::ORIGIN;
+use self::tasks::{Scratch, Tasks, Way};
+use super::walk::luby;
+use crate::model::{Domain, Model, Var};
+use crate::propagate::{Effort, Narrowed, Propagator};
+use crate::support::allowance::Allowance;
+use crate::support::arithmetic::{Int, approximate};
+
+const TICKS_PER_MOVE: u64 = 200;
+const TICKS_PER_ENTRY: u64 = 15;
+/// The rules are few and stay in the cache, so their steps are cheap.
+const STEPS_PER_CHARGE: u64 = 2;
+/// A cooling starts between these parts of what it costs to delay a task of the usual size, and ends at the next.
+const STARTS: (f64, f64) = (0.03, 0.4);
+const FINAL_PART: f64 = 0.015;
+/// The shortest cooling takes this many moves for each node.
+const MOVES_PER_NODE: u64 = 25;
+/// A task moves in the order by up to this many usual sizes.
+const REACH: f64 = 6.0;
+/// The part of the moves that change a choice, if there is any.
+const CHOOSING: f64 = 0.4;
+/// Most moves leave the objective as it is, so the mean time of all tasks counts by this much.
+const EARLINESS: f64 = 1.5;
+/// A unit beyond a deadline counts as this many of delay.
+const LATENESS: f64 = 3.0;
+
+#[derive(Clone)]
+struct State<'a> {
+    /// Of the choices.
+    values: Rc<[i64]>,
+    tasks: Rc<Tasks<'a>>,
+    times: Vec<i64>,
+    /// The objective, with the guidance and the penalties.
+    energy: f64,
+}
+
+pub(crate) struct Project<'a> {
+    model: &'a Model,
+    network: &'a Network,
+    state: State<'a>,
+    scratch: Scratch,
+    /// The usual size of a task, and the usual cost of a unit of delay.
+    size: f64,
+    cost: f64,
+    temperature: f64,
+    cooling: f64,
+    moves_left: u64,
+    coolings: u64,
+    random: fastrand::Rng,
+}
+
+impl<'a> Project<'a> {
+    /// Starts from the choices and the order in `values`.
+    pub fn new(
+        model: &'a Model,
+        network: &'a Network,
+        values: Vec<i64>,
+        random: fastrand::Rng,
+    ) -> Option<Self> {
+        let tasks = Rc::new(Tasks::new(network, &model.domains, &values)?);
+        let sizes: Vec<i64> =
+            tasks.nodes.iter().filter_map(|node| node.extent()).map(|(from, to)| to - from).collect();
+        let times = network
+            .times
+            .iter()
+            .zip(&tasks.nodes[ORIGIN + 1..])
+            .map(|(var, node)| values[var.index()].min(node.latest));
+        let times = [0].into_iter().chain(times).collect();
+        Some(Self {
+            model,
+            network,
+            state: State { values: values.into(), tasks, times, energy: f64::INFINITY },
+            scratch: Scratch::default(),
+            size: sizes.iter().sum::<i64>().max(1) as f64 / sizes.len().max(1) as f64,
+            cost: network.costs.iter().map(|cost| approximate(cost.1)).sum::<f64>()
+                / (network.costs.len() as f64).sqrt(),
+            temperature: 0.0,
+            cooling: 1.0,
+            moves_left: 0,
+            coolings: 0,
+            random,
+        })
+    }
+
+    /// Anneals until the allowance ends. Returns the best solution within the ceiling, if the network is the model.
+    pub fn run(&mut self, mut ceiling: Int, allowance: &mut Allowance) -> Option<Vec<i64>> {
+        let mut rules = Propagator::settled(
+            self.model.domains.clone(),
+            &self.network.rules,
+            Effort::Light,
+            allowance.interrupt,
+        );
+        let mut best = None;
+        allowance.spend_steps(rules.size());
+        while allowance.spend(TICKS_PER_MOVE) {
+            if self.moves_left == 0 {
+                self.reheat();
+            }
+            (self.moves_left, self.temperature) = (self.moves_left - 1, self.temperature * self.cooling);
+            let Some(mut state) = self.neighbour(&mut rules, allowance) else { continue };
+            let mut values = state.values.to_vec();
+            self.network
+                .times
+                .iter()
+                .zip(&state.times[ORIGIN + 1..])
+                .for_each(|(var, &time)| values[var.index()] = time);
+            let objective = self.model.objective.as_ref()?.value_in(&values);
+            let nodes = || state.tasks.nodes.iter().zip(&state.times);
+            let lateness: f64 = nodes().map(|(node, time)| (time - node.latest).max(0) as f64).sum();
+            let ends: f64 = nodes().filter_map(|(node, time)| Some((time + node.extent()?.1) as f64)).sum();
+            let guidance = LATENESS * lateness + EARLINESS * ends / state.times.len() as f64;
+            state.energy = approximate(objective) + self.cost * guidance;
+            if objective <= ceiling && lateness == 0.0 {
+                (ceiling, best) = (objective - 1, Some(values));
+            }
+            if state.energy <= self.state.energy - self.temperature * self.random.f64().ln() {
+                self.state = state;
+            }
+        }
+        best
+    }
+
+    fn reheat(&mut self) {
+        self.coolings += 1;
+        self.moves_left = luby(self.coolings) * MOVES_PER_NODE * self.state.times.len() as u64;
+        let start = STARTS.0 * (STARTS.1 / STARTS.0).powf(self.random.f64());
+        self.temperature = start * self.size * self.cost;
+        self.cooling = (FINAL_PART / start).powf(1.0 / self.moves_left as f64);
+    }
+
+    fn neighbour(&mut self, rules: &mut Propagator, allowance: &mut Allowance) -> Option<State<'a>> {
+        let (network, mut state) = (self.network, self.state.clone());
+        let mut keys = keys(&state, Way::Forward);
+        if !network.choices.is_empty() && self.random.f64() < CHOOSING {
+            let (mark, mut values) = (rules.store.mark(), state.values.to_vec());
+            let outcome = self.choose_again(rules, &mut values);
+            rules.store.undo(mark);
+            allowance.spend_steps(std::mem::take(&mut rules.store.steps) / STEPS_PER_CHARGE);
+            allowance.spend(TICKS_PER_ENTRY * (network.links.len() + network.uses.len() + keys.len()) as u64);
+            outcome.ok()?;
+            (state.tasks, state.values) =
+                (Rc::new(Tasks::new(network, &self.model.domains, &values)?), values.into());
+        } else {
+            let is_task = |&node: &usize| state.tasks.nodes[node].extent().is_some();
+            let first = self.random.usize(..keys.len());
+            let node = (first..keys.len()).chain(0..first).find(is_task)?;
+            let shift = REACH * self.size * (2.0 * self.random.f64() - 1.0);
+            keys[node] = keys[node].saturating_add(2 * shift as i64 + shift.signum() as i64);
+        }
+        self.pull_early(&mut state, &keys, allowance)?;
+        self.push_late(&mut state, allowance)?;
+        let keys = self::keys(&state, Way::Forward);
+        self.pull_early(&mut state, &keys, allowance)?;
+        Some(state)
+    }
+
+    /// Gives one choice another value, and keeps those of the others that the rules then allow.
+    fn choose_again(&mut self, rules: &mut Propagator, values: &mut [i64]) -> Narrowed {
+        let choices = &self.network.choices;
+        let (changed, rest) =
+            (choices[self.random.usize(..choices.len())], self.random.usize(..choices.len()));
+        let old = |var: Var| Domain::single(values[var.index()].into());
+        rules.attempt(|store| store.restrict(changed, &old(changed).complement()))?;
+        for &var in [changed].iter().chain(&choices[rest..]).chain(&choices[..rest]) {
+            let domain = &rules.store.domains[var.index()];
+            if domain.fixed().is_none() {
+                let other =
+                    domain.ceiling(self.random.i128(domain.min()..=domain.max())).unwrap_or(domain.max());
+                rules
+                    .attempt(|store| store.restrict(var, &old(var)))
+                    .or_else(|_| rules.attempt(|store| store.clamp(var, other, other)))?;
+            }
+        }
+        choices.iter().for_each(|var| values[var.index()] = rules.store.domains[var.index()].min() as i64);
+        Ok(())
+    }
+
+    fn pull_early(&mut self, state: &mut State, keys: &[i64], allowance: &mut Allowance) -> Option<()> {
+        state.times.iter_mut().zip(&state.tasks.nodes).for_each(|(time, node)| *time = node.earliest);
+        state.tasks.schedule(Way::Forward, keys, &mut state.times, &mut self.scratch, allowance)
+    }
+
+    fn push_late(&mut self, state: &mut State, allowance: &mut Allowance) -> Option<()> {
+        let (keys, horizon) = (keys(state, Way::Backward), state.times.iter().copied().max()?);
+        let mut times: Vec<i64> = state.tasks.nodes.iter().map(|node| -node.latest.min(horizon)).collect();
+        self.network.costs.iter().for_each(|&(node, _)| times[node] = -state.times[node]);
+        state.tasks.schedule(Way::Backward, &keys, &mut times, &mut self.scratch, allowance)?;
+        state.times = times.into_iter().map(|time| -time).collect();
+        Some(())
+    }
+}
+
+/// The order in which the tasks start or, backward, end. The keys are even, so that a move can pass between two.
+fn keys(state: &State, way: Way) -> Vec<i64> {
+    let key = |(node, time): (&tasks::Node, &i64)| {
+        let (start, end) = node.extent().unwrap_or_default();
+        2 * if way == Way::Forward { time + start } else { -time - end }
+    };
+    state.tasks.nodes.iter().zip(&state.times).map(key).collect()
+}

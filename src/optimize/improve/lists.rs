@@ -1,0 +1,49 @@
+//! Schedules the tasks of the best solution again and again, from lists and modes that change a little each time.
+
+use crate::local::Project;
+use crate::model::Kind;
+use crate::optimize::plain::Plain;
+use crate::optimize::team::{Abort, Tactic, Turn, Worker};
+use crate::support::arithmetic::Int;
+
+pub(crate) struct Lists<'a> {
+    plain: &'a Plain,
+    /// With the best objective that it has reached or started from.
+    running: Option<(Project<'a>, Int)>,
+}
+
+impl<'a> Lists<'a> {
+    /// `None` unless the model has resources or modes, which sequencing cannot change.
+    pub fn new(plain: &'a Plain) -> Option<Self> {
+        let mut kinds = plain.reduced.model.constraints.iter().map(|constraint| &constraint.kind);
+        kinds
+            .any(|kind| matches!(kind, Kind::Cumulative(_)) || kind.has_optional_tasks())
+            .then_some(Self { plain, running: None })
+    }
+}
+
+impl Tactic for Lists<'_> {
+    fn turn(&mut self, worker: &mut Worker, ticks: u64) -> Result<Turn, Abort> {
+        let Some(best) = worker.board.best() else { return Ok(Turn::Idle) };
+        let (Some(network), reduced) = (self.plain.network(worker), &self.plain.reduced) else {
+            return Ok(Turn::Retired);
+        };
+        if self.running.as_ref().is_none_or(|running| running.1 > best.objective) {
+            let project =
+                Project::new(&reduced.model, network, reduced.nearest(&best.values), worker.random.fork());
+            self.running = project.map(|project| (project, best.objective));
+        }
+        let Some((project, known)) = &mut self.running else { return Ok(Turn::Retired) };
+        let Some(mut values) = worker.spend(ticks, |allowance| project.run(best.objective - 1, allowance))
+        else {
+            return Ok(Turn::Nothing);
+        };
+        reduced.recovery.apply(&mut values);
+        // The network says a little less than some models do, as of a maximum that something else holds up.
+        if !worker.brief.accepts(&values) {
+            return Ok(Turn::Retired);
+        }
+        *known = worker.board.submit(values, "lists")?.objective;
+        Ok(Turn::Progress)
+    }
+}
