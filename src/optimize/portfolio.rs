@@ -85,6 +85,7 @@ const LEADING: Option<Share> = fading(1.2, 1.0, 1.0, 5);
 const LEADING_CORES: Option<Share> = fading(1.0, 0.5, 1.0, 4);
 /// Beside cores, descent is there for solutions.
 const ASSISTING: Option<Share> = fading(0.4, 0.35, 0.1, 3);
+const SECOND: Option<Share> = fading(0.8, 0.4, 0.7, 3);
 /// Cores come in bursts, with long calls between them.
 const BURSTS: Option<Share> = fading(0.7, 0.1, 0.1, 3);
 /// A lone worker hedges only once the usual profile has had its chance.
@@ -97,8 +98,8 @@ const PROBING: Option<Share> = fading(0.1, 0.015, 0.015, 2);
 /// Tries are short and mostly in vain, so many pass before that means anything.
 const TRIES: Option<Share> = fading(0.7, 0.6, 0.04, 6);
 const MANY_TRIES: Option<Share> = fading(1.5, 1.5, 0.5, 25);
-/// While the other worker starts up, a first few tries shrink the prover's formula.
-const FEW_TRIES: Option<Share> = fading(0.3, 0.002, 0.002, 5);
+/// A prover makes tries only while solutions still improve, since no proof can come before that ends.
+const FEW_TRIES: Option<Share> = fading(0.5, 0.4, 0.002, 5);
 /// Local search either pays at once or hardly at all.
 const WALK: Option<Share> = fading(0.12, 0.06, 0.007, 1);
 const LONG_WALK: Option<Share> = fading(0.6, 0.15, 0.15, 3);
@@ -143,7 +144,7 @@ const FOR_A_NUMBER: [Row; 11] = [
 const FOR_COSTS: [Row; 10] = [
     Row { tactic: Sequencing,     alone: SEQUENCING,    prover: None,       improver: LONG_SEQUENCING },
     Row { tactic: Lists,          alone: SEQUENCING,    prover: None,       improver: LONG_SEQUENCING },
-    Row { tactic: Descent,        alone: ASSISTING,     prover: None,       improver: LEADING },
+    Row { tactic: Descent,        alone: ASSISTING,     prover: None,       improver: SECOND },
     Row { tactic: LocalSearch,    alone: WALK,          prover: None,       improver: LONG_WALK },
     Row { tactic: Relaxation,     alone: RELAXATION,    prover: RELAXATION, improver: None },
     Row { tactic: Boxes,          alone: BOXES,         prover: None,       improver: BOXES },

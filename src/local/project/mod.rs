@@ -1,7 +1,7 @@
 //! Anneals the order in which tasks take the first gap on their resources, and the choices of their modes.
 //!
 //! Each schedule is then pushed as late as its costs allow, and pulled early again, which closes gaps that no one move
-//! would (Valls, Ballestín and Quintanilla, 2005).
+//! would (Valls, Ballestín and Quintanilla, 2005). Where being early costs too, it stays late.
 
 mod network;
 mod tasks;
@@ -10,7 +10,7 @@ use std::rc::Rc;
 
 pub(crate) use self::network::Network;
 use self::network::ORIGIN;
-use self::tasks::{Scratch, Tasks, Way};
+use self::tasks::{LATEST, Scratch, Tasks, Way};
 use super::walk::luby;
 use crate::model::{Domain, Model, Var};
 use crate::propagate::{Effort, Narrowed, Propagator};
@@ -30,6 +30,8 @@ const MOVES_PER_NODE: u64 = 25;
 const REACH: f64 = 6.0;
 /// The part of the moves that change a choice, if there is any.
 const CHOOSING: f64 = 0.4;
+/// Where being early costs, the part of the others that hold a task back, or let it go.
+const HOLDING: f64 = 0.3;
 /// Most moves leave the objective as it is, so the mean time of all tasks counts by this much.
 const EARLINESS: f64 = 1.5;
 /// A unit beyond a deadline counts as this many of delay.
@@ -41,6 +43,8 @@ struct State<'a> {
     values: Rc<[i64]>,
     tasks: Rc<Tasks<'a>>,
     times: Vec<i64>,
+    /// Where being early costs, the time before which each node is held back.
+    releases: Vec<i64>,
     /// The objective, with the guidance and the penalties.
     energy: f64,
 }
@@ -80,7 +84,13 @@ impl<'a> Project<'a> {
         Some(Self {
             model,
             network,
-            state: State { values: values.into(), tasks, times, energy: f64::INFINITY },
+            state: State {
+                values: values.into(),
+                releases: vec![i64::MIN; tasks.nodes.len()],
+                tasks,
+                times,
+                energy: f64::INFINITY,
+            },
             scratch: Scratch::default(),
             size: sizes.iter().sum::<i64>().max(1) as f64 / sizes.len().max(1) as f64,
             cost: network.costs.iter().map(|cost| approximate(cost.1)).sum::<f64>()
@@ -119,7 +129,8 @@ impl<'a> Project<'a> {
             let nodes = || state.tasks.nodes.iter().zip(&state.times);
             let lateness: f64 = nodes().map(|(node, time)| (time - node.latest).max(0) as f64).sum();
             let ends: f64 = nodes().filter_map(|(node, time)| Some((time + node.extent()?.1) as f64)).sum();
-            let guidance = LATENESS * lateness + EARLINESS * ends / state.times.len() as f64;
+            let guidance = LATENESS * lateness
+                + if self.is_regular() { EARLINESS } else { 0.0 } * ends / state.times.len() as f64;
             state.energy = approximate(objective) + self.cost * guidance;
             if objective <= ceiling && lateness == 0.0 {
                 (ceiling, best) = (objective - 1, Some(values));
@@ -129,6 +140,10 @@ impl<'a> Project<'a> {
             }
         }
         best
+    }
+
+    fn is_regular(&self) -> bool {
+        self.network.penalties.is_empty()
     }
 
     fn reheat(&mut self) {
@@ -156,12 +171,30 @@ impl<'a> Project<'a> {
             let first = self.random.usize(..keys.len());
             let node = (first..keys.len()).chain(0..first).find(is_task)?;
             let shift = REACH * self.size * (2.0 * self.random.f64() - 1.0);
-            keys[node] = keys[node].saturating_add(2 * shift as i64 + shift.signum() as i64);
+            if !self.is_regular() && self.random.f64() < HOLDING {
+                let delay = (shift * self.random.f64().powi(2) / REACH).ceil() as i64;
+                state.releases[node] = if shift > 0.0 { state.times[node] + delay } else { i64::MIN };
+            } else {
+                keys[node] = keys[node].saturating_add(2 * shift as i64 + shift.signum() as i64);
+                state.releases[node] = i64::MIN;
+            }
         }
+        state.times.clone_from(&state.releases);
         self.pull_early(&mut state, &keys, allowance)?;
         self.push_late(&mut state, allowance)?;
         let keys = self::keys(&state, Way::Forward);
+        for (time, node) in state.times.iter_mut().zip(&state.tasks.nodes) {
+            *time = if self.is_regular() || node.extent().is_none() { i64::MIN } else { *time };
+        }
         self.pull_early(&mut state, &keys, allowance)?;
+        for penalty in network
+            .penalties
+            .iter()
+            .filter(|own| own.enforcement.iter().all(|own| own.holds_in(&state.values)))
+        {
+            let due = penalty.distance.value_in(&state.values) - Int::from(state.times[penalty.earlier]);
+            state.times[penalty.later] = due.clamp(state.times[penalty.later].into(), 2 * LATEST) as i64;
+        }
         Some(state)
     }
 
@@ -187,12 +220,17 @@ impl<'a> Project<'a> {
     }
 
     fn pull_early(&mut self, state: &mut State, keys: &[i64], allowance: &mut Allowance) -> Option<()> {
-        state.times.iter_mut().zip(&state.tasks.nodes).for_each(|(time, node)| *time = node.earliest);
+        state
+            .times
+            .iter_mut()
+            .zip(&state.tasks.nodes)
+            .for_each(|(time, node)| *time = node.earliest.max(*time));
         state.tasks.schedule(Way::Forward, keys, &mut state.times, &mut self.scratch, allowance)
     }
 
     fn push_late(&mut self, state: &mut State, allowance: &mut Allowance) -> Option<()> {
-        let (keys, horizon) = (keys(state, Way::Backward), state.times.iter().copied().max()?);
+        let keys = keys(state, Way::Backward);
+        let horizon = if self.is_regular() { state.times.iter().copied().max()? } else { i64::MAX };
         let mut times: Vec<i64> = state.tasks.nodes.iter().map(|node| -node.latest.min(horizon)).collect();
         self.network.costs.iter().for_each(|&(node, _)| times[node] = -state.times[node]);
         state.tasks.schedule(Way::Backward, &keys, &mut times, &mut self.scratch, allowance)?;

@@ -1,6 +1,7 @@
 //! A model read as times, which precedences and resources bind, and choices, such as modes, which set their data.
 
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 use crate::model::{
     Condition, Constraint, Domain, Expr, Function, Interval, Kind, Model, Occurrences, Operator, Var,
@@ -40,8 +41,10 @@ pub(crate) struct Network {
     pub(super) links: Vec<Link>,
     pub(super) uses: Vec<Use>,
     pub(super) capacities: Vec<Expr>,
-    /// What a unit of delay costs at some nodes, which is positive.
+    /// What a unit of delay costs at some nodes, in their order.
     pub(super) costs: Vec<(usize, Int)>,
+    /// Costs of being early, each as `earlier + later >= distance` with the cost as the later node.
+    pub(super) penalties: Vec<Link>,
     pub(super) choices: Vec<Var>,
     /// The constraints on choices alone.
     pub(super) rules: Vec<Constraint>,
@@ -52,7 +55,7 @@ pub(crate) struct Network {
 }
 
 impl Network {
-    /// `None` unless that is all there is to the model, and it wants its times early.
+    /// `None` unless that is all there is to the model, and every cost wants to be low.
     pub fn new(model: &Model) -> Option<Self> {
         let (times, mut nodes) = (times(model), vec![None; model.domains.len()]);
         times.iter().zip(ORIGIN + 1..).for_each(|(var, node)| nodes[var.index()] = Some(node));
@@ -61,10 +64,27 @@ impl Network {
         for &(var, cost) in &model.objective.as_ref()?.terms {
             network.costs.extend(network.nodes[var.index()].map(|node| (node, cost)));
         }
+        network.costs.sort_unstable();
         model.constraints.iter().try_for_each(|constraint| network.add(constraint, &model.domains))?;
-        let is_regular = network.costs.iter().all(|cost| cost.1 > 0);
-        (is_regular && !network.costs.is_empty() && network.ties_hold() && network.is_acyclic())
+        let has_costs = !network.costs.is_empty() && network.costs.iter().all(|cost| cost.1 > 0);
+        (has_costs && network.ties_hold() && network.is_acyclic() && network.penalties_come_last())
             .then_some(network)
+    }
+
+    /// Whether it has only machines, no choices, and no cost for being early, so that sequencing does better.
+    pub fn is_shop(&self) -> bool {
+        self.choices.is_empty()
+            && self.penalties.is_empty()
+            && self.uses.iter().all(|own| own.demand.is_none())
+    }
+
+    fn penalties_come_last(&self) -> bool {
+        let penalties: FxHashSet<usize> = self.penalties.iter().map(|penalty| penalty.later).collect();
+        let links = self.links.iter().filter(|link| link.later != ORIGIN).chain(&self.penalties);
+        !links
+            .map(|link| link.earlier)
+            .chain(self.uses.iter().map(|own| own.node))
+            .any(|node| penalties.contains(&node))
     }
 
     /// With links both ways, the choices would decide the order of tasks, and leave nothing to a list.
@@ -127,7 +147,9 @@ impl Network {
         allowed: &Domain,
         domains: &[Domain],
     ) -> Option<()> {
-        let (added, subtracted, rest) = self.split(expr)?;
+        let Some((added, subtracted, rest)) = self.split(expr) else {
+            return self.add_penalty(enforcement, expr, allowed);
+        };
         let link =
             |earlier, distance, later| Link { earlier, distance, later, enforcement: enforcement.clone() };
         let below = (allowed.max() < Domain::INFINITY)
@@ -142,6 +164,17 @@ impl Network {
             (below, above) => self.links.extend(below.into_iter().chain(above)),
         }
         Some(())
+    }
+
+    fn add_penalty(&mut self, enforcement: &Condition, expr: &Expr, allowed: &Domain) -> Option<()> {
+        let is_cost = |entry: &(Var, usize)| self.costs.binary_search_by_key(&entry.1, |cost| cost.0).is_ok();
+        let (var, later) =
+            expr.vars().filter_map(|var| Some((var, self.nodes[var.index()]?))).find(is_cost)?;
+        let (earlier, _, rest) =
+            self.split(&(expr - &var.into())).filter(|parts| parts.1 == ORIGIN && parts.0 != later)?;
+        let distance = -&rest + allowed.min();
+        self.penalties.push(Link { earlier, distance, later, enforcement: enforcement.clone() });
+        (expr.coefficient(var) == 1 && allowed.max() == Domain::INFINITY).then_some(())
     }
 
     fn add_resource<'a>(

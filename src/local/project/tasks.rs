@@ -13,7 +13,7 @@ use crate::support::arithmetic::Int;
 
 /// With no greater size or distance, the sum of those of all tasks does not overflow.
 const LONGEST: Int = 1 << 36;
-const LATEST: Int = 1 << 60;
+pub(super) const LATEST: Int = 1 << 60;
 const MOST_NODES: usize = 1 << 20;
 const TICKS_PER_NODE: u64 = 40;
 const TICKS_PER_LINK: u64 = 4;

@@ -13,11 +13,11 @@ pub(crate) struct Lists<'a> {
 }
 
 impl<'a> Lists<'a> {
-    /// `None` unless the model has resources or modes, which sequencing cannot change.
+    /// `None` if the model has no tasks.
     pub fn new(plain: &'a Plain) -> Option<Self> {
         let mut kinds = plain.reduced.model.constraints.iter().map(|constraint| &constraint.kind);
         kinds
-            .any(|kind| matches!(kind, Kind::Cumulative(_)) || kind.has_optional_tasks())
+            .any(|kind| matches!(kind, Kind::NoOverlap(_) | Kind::Cumulative(_)))
             .then_some(Self { plain, running: None })
     }
 }
@@ -25,7 +25,9 @@ impl<'a> Lists<'a> {
 impl Tactic for Lists<'_> {
     fn turn(&mut self, worker: &mut Worker, ticks: u64) -> Result<Turn, Abort> {
         let Some(best) = worker.board.best() else { return Ok(Turn::Idle) };
-        let (Some(network), reduced) = (self.plain.network(worker), &self.plain.reduced) else {
+        let (Some(network), reduced) =
+            (self.plain.network(worker).filter(|network| !network.is_shop()), &self.plain.reduced)
+        else {
             return Ok(Turn::Retired);
         };
         if self.running.as_ref().is_none_or(|running| running.1 > best.objective) {
