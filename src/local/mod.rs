@@ -2,6 +2,7 @@
 
 mod assignment;
 mod construct;
+mod cooling;
 mod moves;
 mod profile;
 mod project;
@@ -10,6 +11,7 @@ mod selection;
 mod shop;
 #[cfg(test)]
 mod tests;
+mod tours;
 mod walk;
 
 pub(crate) use self::construct::{Style, construct};
@@ -17,4 +19,5 @@ pub(crate) use self::project::{Network, Project};
 pub(crate) use self::roles::Roles;
 pub(crate) use self::selection::Selection;
 pub(crate) use self::shop::Shop;
+pub(crate) use self::tours::Tours;
 pub(crate) use self::walk::Walk;

@@ -4,6 +4,7 @@
 //! 2023). A move that breaks a constraint may go on to mend it, and is judged as a whole.
 
 use super::assignment::Assignment;
+use super::cooling::luby;
 use super::roles::Roles;
 use crate::model::{Model, Var};
 use crate::support::allowance::Allowance;
@@ -23,7 +24,6 @@ const LONGEST_CHAIN: usize = 3;
 /// The values that a wide decision tries, to jump to the best.
 const JUMP_TRIALS: usize = 3;
 /// The shortest cooling takes this many steps for each decision.
-/// Their lengths follow Luby, Sinclair and Zuckerman (1993).
 const STEPS_PER_DECISION: u64 = 60;
 const FEWEST_STEPS: u64 = 2000;
 /// A cooling starts between these multiples of the usual loss, and ends at a part of the least.
@@ -195,14 +195,5 @@ impl<'a> Walk<'a> {
             self.assignment.reject();
         }
         best.1
-    }
-}
-
-/// 1, 1, 2, 1, 1, 2, 4, 1, and so on.
-pub(super) fn luby(position: u64) -> u64 {
-    if (position + 1).is_power_of_two() {
-        position.div_ceil(2)
-    } else {
-        luby(position + 1 - (1 << position.ilog2()))
     }
 }

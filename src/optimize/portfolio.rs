@@ -17,7 +17,7 @@ use crate::model::{Expr, Model};
 use crate::options::Search;
 use crate::options::Tactic::{
     self, Bisection, Boxes, Cores, Descent, Guesses, Hedge, Lists, LocalSearch, Neighbourhoods, Ordered,
-    Probing, Relaxation, Sequencing,
+    Probing, Relaxation, Routing, Sequencing,
 };
 use crate::support::arithmetic::Int;
 
@@ -126,9 +126,10 @@ const FOR_A_SOLUTION: [Row; 6] = [
 const FIRST_WALK: Option<Share> = fading(0.25, 0.02, 0.02, 1);
 
 #[rustfmt::skip]
-const FOR_A_NUMBER: [Row; 11] = [
+const FOR_A_NUMBER: [Row; 12] = [
     Row { tactic: Sequencing,     alone: SEQUENCING,  prover: None,       improver: LONG_SEQUENCING },
     Row { tactic: Lists,          alone: SEQUENCING,  prover: None,       improver: LONG_SEQUENCING },
+    Row { tactic: Routing,        alone: SEQUENCING,  prover: None,       improver: LONG_SEQUENCING },
     Row { tactic: Descent,        alone: LEADING,     prover: LEADING,    improver: None },
     Row { tactic: LocalSearch,    alone: WALK,        prover: None,       improver: LONG_WALK },
     Row { tactic: Relaxation,     alone: RELAXATION,  prover: RELAXATION, improver: None },
@@ -141,9 +142,10 @@ const FOR_A_NUMBER: [Row; 11] = [
 ];
 
 #[rustfmt::skip]
-const FOR_COSTS: [Row; 10] = [
+const FOR_COSTS: [Row; 11] = [
     Row { tactic: Sequencing,     alone: SEQUENCING,    prover: None,       improver: LONG_SEQUENCING },
     Row { tactic: Lists,          alone: SEQUENCING,    prover: None,       improver: LONG_SEQUENCING },
+    Row { tactic: Routing,        alone: SEQUENCING,    prover: None,       improver: LONG_SEQUENCING },
     Row { tactic: Descent,        alone: ASSISTING,     prover: None,       improver: SECOND },
     Row { tactic: LocalSearch,    alone: WALK,          prover: None,       improver: LONG_WALK },
     Row { tactic: Relaxation,     alone: RELAXATION,    prover: RELAXATION, improver: None },
@@ -309,6 +311,7 @@ impl<'a> Casting<'a, '_> {
             LocalSearch => Player::new(Walking::new(plain), share),
             Sequencing if terms > 0 => Player::new(improve::Sequencing::new(plain)?, share),
             Lists if terms > 0 => Player::new(improve::Lists::new(plain)?, share),
+            Routing if terms > 0 => Player::new(improve::Routing::new(&plain.reduced)?, share),
             Guesses if terms > 0 => Player::new(improve::Guesses(&plain.reduced), share),
             Boxes => Player::new(improve::Boxes::new(plain), share),
             _ => return None,

@@ -48,8 +48,10 @@ pub enum Tactic {
     LocalSearch,
     /// Swap tasks on the critical paths of a shop, with no formula.
     Sequencing,
-    /// Anneals the list from which tasks take their resources, and their modes.
+    /// Anneal the list from which tasks take their resources, and their modes.
     Lists,
+    /// Take nodes out of routes and put them back, with no formula.
+    Routing,
     /// Repeat the greedy guess with noise.
     Guesses,
     /// Look for a first solution under guessed bounds.

@@ -11,7 +11,7 @@ use std::rc::Rc;
 pub(crate) use self::network::Network;
 use self::network::ORIGIN;
 use self::tasks::{LATEST, Scratch, Tasks, Way};
-use super::walk::luby;
+use super::cooling::Cooling;
 use crate::model::{Domain, Model, Var};
 use crate::propagate::{Effort, Narrowed, Propagator};
 use crate::support::allowance::Allowance;
@@ -57,10 +57,7 @@ pub(crate) struct Project<'a> {
     /// The usual size of a task, and the usual cost of a unit of delay.
     size: f64,
     cost: f64,
-    temperature: f64,
-    cooling: f64,
-    moves_left: u64,
-    coolings: u64,
+    cooling: Cooling,
     random: fastrand::Rng,
 }
 
@@ -95,10 +92,7 @@ impl<'a> Project<'a> {
             size: sizes.iter().sum::<i64>().max(1) as f64 / sizes.len().max(1) as f64,
             cost: network.costs.iter().map(|cost| approximate(cost.1)).sum::<f64>()
                 / (network.costs.len() as f64).sqrt(),
-            temperature: 0.0,
-            cooling: 1.0,
-            moves_left: 0,
-            coolings: 0,
+            cooling: Cooling::new(STARTS, FINAL_PART, MOVES_PER_NODE * network.times.len() as u64),
             random,
         })
     }
@@ -114,10 +108,6 @@ impl<'a> Project<'a> {
         let mut best = None;
         allowance.spend_steps(rules.size());
         while allowance.spend(TICKS_PER_MOVE) {
-            if self.moves_left == 0 {
-                self.reheat();
-            }
-            (self.moves_left, self.temperature) = (self.moves_left - 1, self.temperature * self.cooling);
             let Some(mut state) = self.neighbour(&mut rules, allowance) else { continue };
             let mut values = state.values.to_vec();
             self.network
@@ -135,7 +125,9 @@ impl<'a> Project<'a> {
             if objective <= ceiling && lateness == 0.0 {
                 (ceiling, best) = (objective - 1, Some(values));
             }
-            if state.energy <= self.state.energy - self.temperature * self.random.f64().ln() {
+            if state.energy
+                <= self.state.energy + self.size * self.cost * self.cooling.tolerance(&mut self.random)
+            {
                 self.state = state;
             }
         }
@@ -144,14 +136,6 @@ impl<'a> Project<'a> {
 
     fn is_regular(&self) -> bool {
         self.network.penalties.is_empty()
-    }
-
-    fn reheat(&mut self) {
-        self.coolings += 1;
-        self.moves_left = luby(self.coolings) * MOVES_PER_NODE * self.state.times.len() as u64;
-        let start = STARTS.0 * (STARTS.1 / STARTS.0).powf(self.random.f64());
-        self.temperature = start * self.size * self.cost;
-        self.cooling = (FINAL_PART / start).powf(1.0 / self.moves_left as f64);
     }
 
     fn neighbour(&mut self, rules: &mut Propagator, allowance: &mut Allowance) -> Option<State<'a>> {

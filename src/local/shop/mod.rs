@@ -7,7 +7,7 @@
 mod graph;
 
 use self::graph::Graph;
-use super::walk::luby;
+use super::cooling::Cooling;
 use crate::model::Model;
 use crate::support::allowance::Allowance;
 use crate::support::arithmetic::{Int, approximate};
@@ -41,10 +41,10 @@ pub(crate) struct Shop {
     /// For a move: the order and the times that it replaces, and the nodes that it puts behind the pair.
     replaced: Vec<(usize, i64)>,
     is_behind: Vec<bool>,
-    temperature: f64,
-    cooling: f64,
-    moves_left: u64,
-    coolings: u64,
+    cooling: Cooling,
+    /// What it costs to delay a task of the usual size.
+    usual_loss: f64,
+    moves: u64,
     work: u64,
     random: fastrand::Rng,
 }
@@ -54,6 +54,11 @@ impl Shop {
     pub fn new(model: &Model, values: Vec<i64>, random: fastrand::Rng) -> Option<Self> {
         let graph = Graph::new(model, &values).filter(|graph| !graph.slots.is_empty())?;
         let (order, count) = (graph.sorted()?, graph.nodes.len());
+        let Graph { slots, costs, .. } = &graph;
+        let size = slots.iter().map(|slot| (slot.end - slot.start) as f64).sum::<f64>() / slots.len() as f64;
+        let cost = costs.iter().map(|term| approximate(term.1)).sum::<f64>() / costs.len().max(1) as f64;
+        let usual_loss = size * cost * if costs.len() > 1 { WARMTH_OF_SUMS } else { 1.0 };
+        let cooling = Cooling::new(STARTS, FINAL_PART, MOVES_PER_SLOT * slots.len() as u64);
         let mut shop = Self {
             graph,
             values,
@@ -65,10 +70,9 @@ impl Shop {
             critical: Vec::new(),
             replaced: Vec::new(),
             is_behind: vec![false; count],
-            temperature: 0.0,
-            cooling: 1.0,
-            moves_left: 0,
-            coolings: 0,
+            cooling,
+            usual_loss,
+            moves: 0,
             work: 0,
             random,
         };
@@ -88,13 +92,10 @@ impl Shop {
             if !allowance.spend(TICKS_PER_MOVE + std::mem::take(&mut self.work) * TICKS_PER_NODE) {
                 return has_improved.then(|| self.values.clone());
             }
-            if self.moves_left == 0 {
-                self.reheat();
-            }
-            (self.moves_left, self.temperature) = (self.moves_left - 1, self.temperature * self.cooling);
+            self.moves += 1;
             if self.critical.is_empty()
                 || self.graph.costs.len() > 1
-                || self.moves_left.is_multiple_of(MOVES_PER_PATH)
+                || self.moves.is_multiple_of(MOVES_PER_PATH)
             {
                 self.trace();
             }
@@ -102,17 +103,6 @@ impl Shop {
                 self.try_swap(slot);
             }
         }
-    }
-
-    fn reheat(&mut self) {
-        let Graph { slots, costs, .. } = &self.graph;
-        let size = slots.iter().map(|slot| (slot.end - slot.start) as f64).sum::<f64>() / slots.len() as f64;
-        let cost = costs.iter().map(|term| approximate(term.1)).sum::<f64>() / costs.len().max(1) as f64;
-        self.coolings += 1;
-        self.moves_left = luby(self.coolings) * MOVES_PER_SLOT * slots.len() as u64;
-        let start = STARTS.0 * (STARTS.1 / STARTS.0).powf(self.random.f64());
-        self.temperature = start * size * cost * if costs.len() > 1 { WARMTH_OF_SUMS } else { 1.0 };
-        self.cooling = (FINAL_PART / start).powf(1.0 / self.moves_left as f64);
     }
 
     /// Walks back from a cost along what it waits for.
@@ -132,21 +122,25 @@ impl Shop {
             self.work += 2;
         }
         if self.graph.costs.len() == 1 && self.random.u8(..INNER_ODDS) > 0 {
-            let path = self.critical.clone();
-            let is_run = |position: usize| {
-                path.get(position + 1)
-                    .is_some_and(|&slot| self.graph.slots[path[position]].previous == Some(slot))
-            };
-            let mut is_end =
-                (0..path.len()).map(|position| position == 0 || !is_run(position - 1) || !is_run(position));
-            self.critical.retain(|_| is_end.next() == Some(true));
+            let (slots, mut was_run) = (&self.graph.slots, false);
+            let mut kept = 0;
+            for position in 0..self.critical.len() {
+                let slot = self.critical[position];
+                let is_run =
+                    self.critical.get(position + 1).is_some_and(|&next| slots[slot].previous == Some(next));
+                self.critical[kept] = slot;
+                kept += usize::from(!(std::mem::replace(&mut was_run, is_run) && is_run));
+            }
+            self.critical.truncate(kept);
         }
     }
 
     fn try_swap(&mut self, second: usize) {
         let Some(first) = self.graph.slots[second].previous else { return };
         let (earlier, later) = (self.graph.slots[first].node, self.graph.slots[second].node);
-        let tolerated = self.objective.saturating_add((-self.temperature * self.random.f64().ln()) as Int);
+        let tolerated = self
+            .objective
+            .saturating_add((self.usual_loss * self.cooling.tolerance(&mut self.random)) as Int);
         let stretch = self.positions[earlier]..self.positions[later] + 1;
         self.graph.swap(first, second);
         self.replaced.clear();

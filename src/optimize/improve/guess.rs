@@ -1,11 +1,13 @@
 //! Greedy constructions: one before anything else, and more with noise in their choices.
 
 use crate::local::{self, Style};
+use crate::model::Model;
 use crate::optimize::team::{Abort, MILLISECOND, Tactic, Turn, Worker};
 use crate::options;
-use crate::presolve::Reduced;
+use crate::presolve::{Recovery, Reduced};
 use crate::support::arithmetic::Int;
 
+const SOURCE: &str = "greedy guess";
 /// Most guesses stay near the least noise, since the greedy order is usually close to a good one.
 const LEAST_NOISE: f64 = 0.01;
 const NOISE_RANGE: f64 = 0.5;
@@ -29,7 +31,7 @@ pub(crate) fn first(worker: &mut Worker, plain: &Reduced) -> Result<(), Abort> {
         for style in Style::ALL {
             let is_wanted = is_wide && worker.board.best().is_none() && worker.ticks() < deadline;
             if style == Style::Urgent || is_wanted && style.suits(model) {
-                guess(worker, plain, 0.0, style)?;
+                guess(worker, (model, &plain.recovery), 0.0, style, SOURCE)?;
             }
         }
     }
@@ -44,24 +46,27 @@ impl Tactic for Guesses<'_> {
         let unusual = Style::ALL[worker.random.usize(1..Style::ALL.len())];
         let is_unusual = worker.random.u8(..UNUSUAL_ODDS) == 0 && unusual.suits(&self.0.model);
         let style = if is_unusual { unusual } else { Style::Urgent };
-        let turn = guess(worker, self.0, noise, style)?;
-        // Guesses that fail are no reason for a large formula to wait.
-        Ok(if worker.board.best().is_none() { Turn::Idle } else { turn })
+        let (_, ceiling) = worker.board.window();
+        Ok(match guess(worker, (&self.0.model, &self.0.recovery), noise, style, SOURCE)? {
+            Some(objective) if objective <= ceiling => Turn::Progress,
+            // Guesses that fail are no reason for a large formula to wait.
+            _ if worker.board.best().is_none() => Turn::Idle,
+            _ => Turn::Nothing,
+        })
     }
 }
 
-fn guess(
+/// Posts the solution that one pass finds, if any, and returns its objective.
+pub(super) fn guess(
     worker: &mut Worker,
-    Reduced { model, recovery }: &Reduced,
+    (model, recovery): (&Model, &Recovery),
     noise: f64,
     style: Style,
-) -> Result<Turn, Abort> {
+    source: &'static str,
+) -> Result<Option<Int>, Abort> {
     let (values, steps) = local::construct(model, noise, style, worker.random.fork(), &worker.interrupt);
     worker.charge_steps(steps);
-    let Some(mut values) = values else { return Ok(Turn::Nothing) };
+    let Some(mut values) = values else { return Ok(None) };
     recovery.apply(&mut values);
-    let (_, ceiling) = worker.board.window();
-    let is_better =
-        worker.brief.accepts(&values) && worker.board.submit(values, "greedy guess")?.objective <= ceiling;
-    Ok(if is_better { Turn::Progress } else { Turn::Nothing })
+    worker.brief.accepts(&values).then(|| Ok(worker.board.submit(values, source)?.objective)).transpose()
 }

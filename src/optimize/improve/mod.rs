@@ -4,6 +4,7 @@ mod boxes;
 pub(super) mod guess;
 mod lists;
 mod neighbourhood;
+mod routing;
 mod sequencing;
 mod walking;
 
@@ -11,5 +12,6 @@ pub(super) use self::boxes::Boxes;
 pub(super) use self::guess::Guesses;
 pub(super) use self::lists::Lists;
 pub(super) use self::neighbourhood::{Neighbourhoods, compact};
+pub(super) use self::routing::Routing;
 pub(super) use self::sequencing::Sequencing;
 pub(super) use self::walking::Walking;

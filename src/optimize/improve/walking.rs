@@ -7,7 +7,10 @@ use crate::local::Walk;
 use crate::model::Domain;
 use crate::optimize::hint;
 use crate::optimize::plain::Plain;
-use crate::optimize::team::{Abort, Tactic, Turn, Worker};
+use crate::optimize::team::{Abort, MILLISECOND, Tactic, Turn, Worker};
+
+const RIPENING_TICKS: u64 = 400 * MILLISECOND;
+const RIPE_APPEAL: f64 = 5.0;
 
 pub(crate) struct Walking<'a> {
     plain: &'a Plain,
@@ -23,6 +26,11 @@ impl<'a> Walking<'a> {
 }
 
 impl Tactic for Walking<'_> {
+    /// Annealing needs time to beat a good solution, and a search that has lasted can better spare it.
+    fn appeal(&self, worker: &Worker) -> f64 {
+        (worker.ticks() as f64 / RIPENING_TICKS as f64).clamp(1.0, RIPE_APPEAL)
+    }
+
     fn turn(&mut self, worker: &mut Worker, ticks: u64) -> Result<Turn, Abort> {
         let (plain, best) = (self.plain, worker.board.best());
         let model = &plain.reduced.model;

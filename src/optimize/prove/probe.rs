@@ -1,5 +1,6 @@
 //! Search from below: suppose that the objective is near its bound, and compile the much smaller model that leaves.
 
+use crate::backend::Profile;
 use crate::optimize::minimise::ceiling::{self, Narrowed};
 use crate::optimize::minimise::{Answer, Oracle, Recipe};
 use crate::optimize::team::{Abort, MILLISECOND, Tactic, Turn, Worker};
@@ -78,7 +79,12 @@ impl<'a> Probe<'a> {
         match Oracle::new(
             worker,
             reduced,
-            Recipe { most_clauses: Some(most_clauses), is_quiet: true, ..Recipe::default() },
+            Recipe {
+                profile: Some(Profile::General),
+                most_clauses: Some(most_clauses),
+                is_quiet: true,
+                ..Recipe::default()
+            },
         ) {
             Err(Abort::TooLarge(_)) => self.exceeded = most_clauses,
             result => self.running = Some(Attempt { oracle: result?, target, turns: 0 }),

@@ -19,6 +19,11 @@ const PARTS_OF_LATELY: f64 = 4.0;
 /// If at that pace it would close the gap within so many times its time so far, its share is multiplied by the next.
 const CLOSING_HORIZON: f64 = 3.0;
 const CLOSING_APPEAL: f64 = 3.0;
+/// A tactic that keeps finding better solutions is far from done. Each adds to its share, up to the second factor,
+/// and fades by this power of the time.
+const APPEAL_PER_WIN: f64 = 0.7;
+const WINNING_APPEAL: f64 = 5.0;
+const WIN_DECAY: i32 = 3;
 /// Turns lengthen with the time spent, since each change of tactic empties the caches.
 const TURNS_SO_FAR: u64 = 12;
 const SHORTEST_TURN: u64 = 3 * MILLISECOND;
@@ -94,6 +99,8 @@ pub(crate) struct Player<'a> {
     gain: Int,
     /// How far it has raised the bound lately, and in how many ticks.
     pace: (f64, f64),
+    /// Its late turns that found a better solution, as they weighed when the worker had spent so many ticks.
+    wins: (f64, u64),
     is_idle: bool,
 }
 
@@ -110,6 +117,7 @@ impl<'a> Player<'a> {
             spent: 0,
             since_progress: 0,
             gain: 0,
+            wins: (0.0, 0),
             is_idle: share.delay > 0,
         }
     }
@@ -128,7 +136,12 @@ impl<'a> Player<'a> {
         let is_closing = ticks * approximate(ceiling - floor) < gain * CLOSING_HORIZON * self.spent as f64;
         self.current_share(worker)
             * self.tactic.appeal(worker)
+            * (1.0 + APPEAL_PER_WIN * self.wins(worker)).min(WINNING_APPEAL)
             * if is_closing { CLOSING_APPEAL } else { 1.0 }
+    }
+
+    fn wins(&self, worker: &Worker) -> f64 {
+        self.wins.0 * (self.wins.1 as f64 / (worker.ticks() + 1) as f64).powi(WIN_DECAY)
     }
 
     fn next_cost(&self, worker: &Worker, slice: u64) -> u64 {
@@ -160,6 +173,9 @@ impl<'a> Player<'a> {
         if turn == Turn::Progress {
             let (floor, ceiling) = worker.board.window();
             self.gain += floor - old_floor;
+            if ceiling < old_ceiling && worker.is_late() {
+                self.wins = (self.wins(worker) + 1.0, worker.ticks());
+            }
             if ceiling < old_ceiling || PARTS_OF_GAP * self.gain > ceiling - floor {
                 (self.gain, self.since_progress) = (0, 0);
             }

@@ -116,6 +116,10 @@ impl<'a> Worker<'a> {
         }
     }
 
+    pub(super) fn is_late(&self) -> bool {
+        self.ticks > EARLY_TICKS
+    }
+
     /// Whether there is no solution yet, or a better one came late enough to suggest that the best is not optimal.
     pub(super) fn is_hopeful(&self) -> bool {
         self.board.best().is_none()
