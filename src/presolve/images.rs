@@ -12,6 +12,8 @@ use crate::support::arithmetic::Int;
 pub(super) const MOST_CASES: Int = 4096;
 /// A domain of more ranges than this slows all that follows, and is not narrow anyway.
 const MOST_RANGES: usize = 1024;
+/// A product with more values than this is smaller in digits, where each hole costs clauses.
+const MOST_RESULTS: Int = 256;
 /// A sum keeps its holes only if they take this many times the room of its values.
 const SPARSITY: Int = 2;
 const BUDGET: u64 = 1_000_000;
@@ -109,7 +111,8 @@ impl Presolver<'_> {
                     .values()
                     .cartesian_product(right.values())
                     .filter_map(|(a, b)| operator.apply(&[a, b]));
-                Some(Domain::from_values(results.filter(|result| result.abs() < Domain::INFINITY)))
+                let image = Domain::from_values(results.filter(|result| result.abs() < Domain::INFINITY));
+                (image.size() <= MOST_RESULTS).then_some(image)
             }
             _ => None,
         }

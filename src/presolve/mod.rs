@@ -4,11 +4,9 @@
 //! gives it its true value again.
 
 mod alias;
-mod areas;
 mod blocked;
 mod cases;
 mod chains;
-mod common_sums;
 mod conditions;
 mod converses;
 mod detached;

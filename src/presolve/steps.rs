@@ -55,13 +55,11 @@ pub(super) const ROUND: [Step; 21] = [
 
 /// Between two series of rounds, once the first has brought the model's structure out.
 #[rustfmt::skip]
-pub(super) const ONCE: [Step; 8] = [
+pub(super) const ONCE: [Step; 6] = [
     Step { scope: FirstModel, keeps: All,  work: |own, _| own.probe() },
     Step { scope: FirstModel, keeps: All,  work: |own, _| own.add_hulls() },
-    Step { scope: FirstModel, keeps: Best, work: |own, _| own.name_common_sums() },
     Step { scope: FirstModel, keeps: Best, work: |own, _| own.restrict_to_conditions() },
     Step { scope: FirstModel, keeps: Best, work: |own, _| own.recover_machines() },
-    Step { scope: FirstModel, keeps: Best, work: |own, _| own.bound_factors() },
     Step { scope: FirstModel, keeps: Best, work: |own, _| own.distribute_lookups() },
     Step { scope: FirstModel, keeps: Best, work: |own, _| own.add_converses() },
 ];

@@ -52,6 +52,10 @@ impl<'a> Probe<'a> {
         }
     }
 
+    fn is_sum(&self) -> bool {
+        self.model.model.objective.as_ref().is_some_and(|objective| objective.terms.len() > 1)
+    }
+
     fn refuted(&mut self, worker: &Worker, target: Int, turns: u32) -> Turn {
         if turns <= QUICK_TURNS {
             self.stride = 2 * self.stride + 1 + target.abs() / PARTS_OF_TARGET;
@@ -100,15 +104,17 @@ impl Tactic for Probe<'_> {
 
     fn appeal(&self, worker: &Worker) -> f64 {
         let (floor, ceiling) = worker.board.window();
-        // Of a sum, cores ask the same.
-        let is_hopeful =
-            self.model.model.objective.as_ref().is_some_and(|objective| objective.terms.len() == 1)
-                && self.first_floor.is_none_or(|first| first == floor)
-                && (self.spent < TRIAL_TICKS || PARTS_OF_HOPE * (ceiling - floor) <= floor.abs());
+        let is_hopeful = !self.is_sum()
+            && self.first_floor.is_none_or(|first| first == floor)
+            && (self.spent < TRIAL_TICKS || PARTS_OF_HOPE * (ceiling - floor) <= floor.abs());
         if is_hopeful { HOPEFUL_APPEAL } else { 1.0 }
     }
 
     fn turn(&mut self, worker: &mut Worker, ticks: u64) -> Result<Turn, Abort> {
+        // Of a sum, cores ask the same, unless the relaxation can shrink the model.
+        if self.is_sum() && !worker.board.is_relaxation_leading() {
+            return Ok(Turn::Idle);
+        }
         let (floor, ceiling) = worker.board.window();
         self.first_floor.get_or_insert(floor);
         self.spent += ticks;
