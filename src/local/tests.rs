@@ -1,12 +1,17 @@
 //! Local search against the checker.
 
 use fastrand::Rng;
+use itertools::Itertools;
 
 use super::assignment::Assignment;
-use super::{Roles, Selection, Shop, Style, Walk, construct};
+use super::profile::Profile;
+use super::{Network, Project, Roles, Selection, Shop, Style, Tours, Walk, construct};
 use crate::limits::Interrupt;
-use crate::model::samples::sample;
-use crate::model::{Constraint, Domain, Expr, Int, Interval, Kind, Model, Var};
+use crate::model::samples::{Sample, sample};
+use crate::model::{
+    Arc, Capacity, Circuit, Constraint, Cumulative, Domain, Expr, Int, Interval, Kind, Literal, Model, Task,
+    Var,
+};
 use crate::support::allowance::Allowance;
 
 fn least(domains: &[Domain]) -> Vec<i64> {
@@ -128,5 +133,112 @@ fn a_shop_improves_on_running_one_task_at_a_time_and_breaks_nothing() {
         let best = shop.run(objective(&first), &mut Allowance::new(2_000_000, &interrupt)).unwrap();
         assert_eq!((model.check(&first), model.check(&best)), (Ok(()), Ok(())), "seed {seed}");
         assert!(objective(&best) < objective(&first), "seed {seed}");
+    }
+}
+
+#[test]
+fn a_profile_finds_the_first_gap() {
+    let mut random = Rng::with_seed(1);
+    for _ in 0..50 {
+        let (mut profile, mut loads) = (Profile::new(5), [0; 200]);
+        for _ in 0..25 {
+            let (from, size, demand) = (random.usize(..20), random.usize(1..=6), random.i64(1..=6));
+            let gap =
+                (from..190).find(|&start| loads[start..start + size].iter().all(|load| load + demand <= 5));
+            assert_eq!(
+                profile.first_fit(from as i64, size as i64, demand, &mut 0),
+                gap.map(|gap| gap as i64)
+            );
+            if let Some(start) = gap {
+                profile.reserve(start as i64, size as i64, demand);
+                loads[start..start + size].iter_mut().for_each(|load| *load += demand);
+            }
+        }
+    }
+}
+
+/// Three tasks on a resource, of which the first has two modes and precedes the last. The costs are those of the
+/// second ending late and, if it is `punctual`, early.
+fn project(random: &mut Rng, is_punctual: bool) -> Model {
+    let [mode, late, early] = [3, 4, 5].map(Var);
+    let mut task = |start: u32, presence: &[Literal]| {
+        let (start, size) = (Expr::from(Var(start)), random.i128(1..=2));
+        let interval = Interval {
+            end: start.clone() + size,
+            start,
+            size: Expr::constant(size),
+            presence: presence.into(),
+        };
+        Task { interval, demand: Expr::constant(random.i128(1..=3)) }
+    };
+    let tasks = vec![task(0, &[mode.literal()]), task(0, &[!mode.literal()]), task(1, &[]), task(2, &[])];
+    let row = |expr: Expr, allowed| Constraint::new(Kind::Linear(expr, allowed));
+    let mut constraints = [&tasks[0].interval, &tasks[1].interval]
+        .map(|first| {
+            row(first.overrun(&tasks[3].interval), Domain::at_most(0)).only_if(first.presence.clone())
+        })
+        .to_vec();
+    for task in &tasks[2..] {
+        constraints
+            .push(row(&task.interval.end - &late.into(), Domain::at_most(if is_punctual { 4 } else { 1 })));
+    }
+    constraints.extend(is_punctual.then(|| row(&tasks[2].interval.end + &early.into(), Domain::at_least(4))));
+    constraints.push(Constraint::new(Kind::Cumulative(Cumulative { tasks, capacity: Expr::constant(3) })));
+    let domains = [4, 4, 4, 1, 5, if is_punctual { 3 } else { 0 }].map(|most| Domain::range(0, most)).into();
+    Model { domains, constraints, objective: Some(Expr::new([(late, 2), (early, is_punctual.into())], 0)) }
+}
+
+#[test]
+fn lists_lead_from_the_worst_schedule_to_the_best() {
+    for seed in 0..24 {
+        let mut random = Rng::with_seed(seed);
+        let sample = Sample::new(project(&mut random, seed % 2 == 0));
+        let worst = sample.solutions.iter().max_by_key(|values| sample.objective(values)).unwrap();
+        let (network, interrupt) = (Network::new(&sample.model).unwrap(), Interrupt::default());
+        let mut project = Project::new(&sample.model, &network, worst.clone(), random).unwrap();
+        let best = project.run(Domain::INFINITY, &mut Allowance::new(1_000_000, &interrupt)).unwrap();
+        assert!(sample.solutions.contains(&best), "seed {seed}");
+        assert_eq!(Some(sample.objective(&best)), sample.optimum(), "seed {seed}");
+    }
+}
+
+#[test]
+fn tours_find_the_cheapest_routes_that_carry_the_load() {
+    const COUNT: usize = 6;
+    for (seed, has_depot) in (0..8).cartesian_product([false, true]) {
+        let mut random = Rng::with_seed(seed);
+        let var = |tail: usize, head: usize| Var::from_index(COUNT * tail + head);
+        let pairs = || (0..COUNT).cartesian_product(0..COUNT).filter(|(tail, head)| tail != head);
+        let arcs =
+            pairs().map(|(tail, head)| Arc { tail, head, literal: var(tail, head).literal() }).collect();
+        let circuit = Constraint::new(Kind::Circuit(Circuit { node_count: COUNT, arcs, has_depot }));
+        let objective = Expr::new(pairs().map(|(tail, head)| (var(tail, head), random.i128(1..=50))), 0);
+        let model = Model {
+            domains: vec![Domain::range(0, 1); COUNT * COUNT],
+            constraints: vec![Constraint { source: Some(0), ..circuit }],
+            objective: Some(objective.clone()),
+        };
+        // A route takes up to three customers, so each solution is an order and a way to cut it.
+        let capacities =
+            [Capacity { source: 0, demands: vec![0, 1, 1, 1, 1, 1], limit: if has_depot { 3 } else { 0 } }];
+        let cuts = (0..if has_depot { 16 } else { 1 }).cartesian_product((1..COUNT).permutations(COUNT - 1));
+        let solutions = cuts.filter_map(|(cuts, order): (u32, Vec<usize>)| {
+            let stops = order
+                .iter()
+                .zip(0..)
+                .flat_map(|(&node, at)| [node].into_iter().chain((cuts >> at & 1 == 1).then_some(0)));
+            let (stops, mut values) =
+                ([0].into_iter().chain(stops).chain([0]).collect_vec(), vec![0; COUNT * COUNT]);
+            stops.windows(2).for_each(|pair| values[var(pair[0], pair[1]).index()] = 1);
+            (!has_depot || stops.split(|&node| node == 0).all(|route| route.len() <= 3)).then_some(values)
+        });
+        let (cheapest, dearest) =
+            solutions.minmax_by_key(|values| objective.value_in(values)).into_option().unwrap();
+        let mut tours = Tours::new(&model, &capacities, random).unwrap();
+        tours.follow(&dearest);
+        let domains = tours.run(&model.domains, &mut Allowance::new(500_000, &Interrupt::default())).unwrap();
+        let values = domains.iter().map(|domain| domain.max() as i64).collect_vec();
+        assert_eq!(model.check(&values), Ok(()), "seed {seed}");
+        assert_eq!(objective.value_in(&values), objective.value_in(&cheapest), "seed {seed}");
     }
 }

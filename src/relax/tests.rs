@@ -417,3 +417,22 @@ fn a_change_of_basis_keeps_exactly_the_solutions() {
     }
     assert!(changed > 30, "{changed}");
 }
+
+#[test]
+fn a_bin_that_is_half_open_holds_half() {
+    // Four bins of six items, each with room for two, must hold five.
+    let (item, open) = (|bin: u32, place: u32| Var(4 + 6 * bin + place), Var);
+    let row = |expr, allowed| Constraint::new(Kind::Linear(expr, allowed));
+    let places = || (0..4).cartesian_product(0..6);
+    let load = |bin| row(Expr::new((0..6).map(|place| (item(bin, place), 1)), 0), Domain::at_most(2));
+    let needs =
+        |(bin, place)| Constraint::new(Kind::Clause(vec![!item(bin, place).literal(), open(bin).literal()]));
+    let total = row(Expr::new(places().map(|(bin, place)| (item(bin, place), 1)), 0), Domain::at_least(5));
+    let model = Model {
+        domains: vec![Domain::range(0, 1); 28],
+        constraints: (0..4).map(load).chain(places().map(needs)).chain([total]).collect(),
+        objective: Some(Expr::new((0..4).map(|bin| (open(bin), 1)), 0)),
+    };
+    assert_eq!(relaxed(&model, &[], 4, Stage::Cutting).bound(), 1);
+    assert_eq!(relaxed(&model, &[], 4, Stage::Probing).bound(), 3);
+}

@@ -103,3 +103,44 @@ pub fn chained_project(model: &mut CpModel, rng: &mut Rng) -> Option<SymmetryPro
     model.minimize(sum);
     None
 }
+
+/// Optional tasks with starts of their own, of which one is present, and rows that may hold an absent start up.
+pub fn rivals(model: &mut CpModel, rng: &mut Rng) -> Option<SymmetryProto> {
+    let (starts, modes) = (integers(model, 4, 3), booleans(model, 2));
+    let presences = [modes[0], if rng.u8(..6) > 0 { !modes[0] } else { modes[1] }, modes[1], !modes[1]];
+    let task = |index: usize| {
+        model.new_optional_fixed_size_interval_var(starts[index], rng.i64(1..=3), presences[index], "")
+    };
+    let tasks: Vec<_> = (0..4).map(task).collect();
+    let makespan = model.new_int_var(3..=6, "makespan");
+    for (task, presence) in tasks.iter().zip(presences) {
+        let condition = rng.bool().then_some(presence);
+        model.add(task.end().at_most(makespan - rng.i64(0..=6) / 6)).only_enforce_if(condition);
+    }
+    for (first, second) in [(0, 2), (0, 3), (1, 2), (1, 3)] {
+        let condition =
+            [presences[first], presences[second]].into_iter().take(rng.choice([1, 2, 2, 2, 2, 2]).unwrap());
+        if rng.u8(..5) > 0 {
+            model.add(tasks[first].end().at_most(starts[second] + 1)).only_enforce_if(condition);
+        }
+    }
+    model.add_cumulative(tasks.iter().map(|&task| (task, rng.i64(1..=3))), 4);
+    model.minimize(makespan * 2 + weighted(&modes, rng, 3) * rng.i64(-1..=1));
+    None
+}
+
+/// Bins that cost once they hold anything, beside a part that no cost depends on.
+pub fn fixed_charges(model: &mut CpModel, rng: &mut Rng) -> Option<SymmetryProto> {
+    let (items, used, spare) = (booleans(model, 6), booleans(model, 2), integers(model, 2, 3));
+    for (bin, &is_used) in items.chunks(3).zip(&used) {
+        model.add(weighted(bin, rng, 4).at_most(rng.i64(4..=6)));
+        for &item in bin.iter().filter(|_| rng.u8(..8) > 0) {
+            model.add_implication(item, is_used);
+        }
+    }
+    model.add(weighted(&items, rng, 3).at_least(rng.i64(2..=7)));
+    model.add(compared(weighted(&spare, rng, 3) + used[0] * (rng.i64(0..=4) / 4), rng.i64(2..=9), rng));
+    let cost = weighted(&used, rng, 9) + weighted(&items, rng, 2);
+    model.minimize(cost);
+    None
+}

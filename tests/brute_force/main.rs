@@ -54,6 +54,8 @@ families! { 30 of structured::model:
     shared_sums = idioms::shared_sums,
     conditions = idioms::conditions,
     chained_project = idioms::chained_project,
+    rivals = idioms::rivals,
+    fixed_charges = idioms::fixed_charges,
     ruler = puzzles::ruler,
     totals = puzzles::totals,
     exclusions = puzzles::exclusions,

@@ -10,7 +10,7 @@ use std::rc::Rc;
 
 pub(crate) use self::network::Network;
 use self::network::ORIGIN;
-use self::tasks::{LATEST, Scratch, Tasks, Way};
+use self::tasks::{LATEST, Node, Scratch, Tasks, Way};
 use super::cooling::Cooling;
 use crate::model::{Domain, Model, Var};
 use crate::propagate::{Effort, Narrowed, Propagator};
@@ -22,7 +22,7 @@ const TICKS_PER_ENTRY: u64 = 15;
 /// The rules are few and stay in the cache, so their steps are cheap.
 const STEPS_PER_CHARGE: u64 = 2;
 /// A cooling starts between these parts of what it costs to delay a task of the usual size, and ends at the next.
-const STARTS: (f64, f64) = (0.03, 0.4);
+const STARTS: (f64, f64) = (0.04, 0.6);
 const FINAL_PART: f64 = 0.015;
 /// The shortest cooling takes this many moves for each node.
 const MOVES_PER_NODE: u64 = 25;
@@ -30,10 +30,14 @@ const MOVES_PER_NODE: u64 = 25;
 const REACH: f64 = 6.0;
 /// The part of the moves that change a choice, if there is any.
 const CHOOSING: f64 = 0.4;
+/// Such a move changes up to this many, since tasks may have to trade places.
+const MOST_CHANGES: u8 = 2;
 /// Where being early costs, the part of the others that hold a task back, or let it go.
 const HOLDING: f64 = 0.3;
 /// Most moves leave the objective as it is, so the mean time of all tasks counts by this much.
 const EARLINESS: f64 = 1.5;
+/// So does the work that the modes give the resources.
+const CROWDING: f64 = 0.7;
 /// A unit beyond a deadline counts as this many of delay.
 const LATENESS: f64 = 3.0;
 
@@ -47,6 +51,30 @@ struct State<'a> {
     releases: Vec<i64>,
     /// The objective, with the guidance and the penalties.
     energy: f64,
+}
+
+impl State<'_> {
+    fn timed(&self) -> impl Iterator<Item = (&Node<'_>, i64)> {
+        self.tasks.nodes.iter().zip(self.times.iter().copied())
+    }
+
+    fn lateness(&self) -> f64 {
+        self.timed().map(|(node, time)| (time - node.latest).max(0) as f64).sum()
+    }
+
+    fn mean_end(&self) -> f64 {
+        self.timed().filter_map(|(node, time)| Some((time + node.extent()?.1) as f64)).sum::<f64>()
+            / self.times.len() as f64
+    }
+
+    /// The order in which the tasks start or, backward, end. The keys are even, so that a move can pass between two.
+    fn keys(&self, way: Way) -> Vec<i64> {
+        let key = |(node, time): (&Node, i64)| {
+            let (start, end) = node.extent().unwrap_or_default();
+            2 * if way == Way::Forward { time + start } else { -time - end }
+        };
+        self.timed().map(key).collect()
+    }
 }
 
 pub(crate) struct Project<'a> {
@@ -115,13 +143,13 @@ impl<'a> Project<'a> {
                 .iter()
                 .zip(&state.times[ORIGIN + 1..])
                 .for_each(|(var, &time)| values[var.index()] = time);
-            let objective = self.model.objective.as_ref()?.value_in(&values);
-            let nodes = || state.tasks.nodes.iter().zip(&state.times);
-            let lateness: f64 = nodes().map(|(node, time)| (time - node.latest).max(0) as f64).sum();
-            let ends: f64 = nodes().filter_map(|(node, time)| Some((time + node.extent()?.1) as f64)).sum();
-            let guidance = LATENESS * lateness
-                + if self.is_regular() { EARLINESS } else { 0.0 } * ends / state.times.len() as f64;
-            state.energy = approximate(objective) + self.cost * guidance;
+            let (objective, lateness) = (self.model.objective.as_ref()?.value_in(&values), state.lateness());
+            let guidance = if self.is_regular() {
+                EARLINESS * state.mean_end() + CROWDING * state.tasks.crowding
+            } else {
+                0.0
+            };
+            state.energy = approximate(objective) + self.cost * (LATENESS * lateness + guidance);
             if objective <= ceiling && lateness == 0.0 {
                 (ceiling, best) = (objective - 1, Some(values));
             }
@@ -139,47 +167,62 @@ impl<'a> Project<'a> {
     }
 
     fn neighbour(&mut self, rules: &mut Propagator, allowance: &mut Allowance) -> Option<State<'a>> {
-        let (network, mut state) = (self.network, self.state.clone());
-        let mut keys = keys(&state, Way::Forward);
-        if !network.choices.is_empty() && self.random.f64() < CHOOSING {
-            let (mark, mut values) = (rules.store.mark(), state.values.to_vec());
-            let outcome = self.choose_again(rules, &mut values);
-            rules.store.undo(mark);
-            allowance.spend_steps(std::mem::take(&mut rules.store.steps) / STEPS_PER_CHARGE);
-            allowance.spend(TICKS_PER_ENTRY * (network.links.len() + network.uses.len() + keys.len()) as u64);
-            outcome.ok()?;
-            (state.tasks, state.values) =
-                (Rc::new(Tasks::new(network, &self.model.domains, &values)?), values.into());
+        let mut state = self.state.clone();
+        let mut keys = state.keys(Way::Forward);
+        if !self.network.choices.is_empty() && self.random.f64() < CHOOSING {
+            self.change_choices(&mut state, rules, allowance)?;
         } else {
-            let is_task = |&node: &usize| state.tasks.nodes[node].extent().is_some();
-            let first = self.random.usize(..keys.len());
-            let node = (first..keys.len()).chain(0..first).find(is_task)?;
-            let shift = REACH * self.size * (2.0 * self.random.f64() - 1.0);
-            if !self.is_regular() && self.random.f64() < HOLDING {
-                let delay = (shift * self.random.f64().powi(2) / REACH).ceil() as i64;
-                state.releases[node] = if shift > 0.0 { state.times[node] + delay } else { i64::MIN };
-            } else {
-                keys[node] = keys[node].saturating_add(2 * shift as i64 + shift.signum() as i64);
-                state.releases[node] = i64::MIN;
-            }
+            self.move_task(&mut state, &mut keys)?;
         }
         state.times.clone_from(&state.releases);
         self.pull_early(&mut state, &keys, allowance)?;
         self.push_late(&mut state, allowance)?;
-        let keys = self::keys(&state, Way::Forward);
+        let keys = state.keys(Way::Forward);
         for (time, node) in state.times.iter_mut().zip(&state.tasks.nodes) {
             *time = if self.is_regular() || node.extent().is_none() { i64::MIN } else { *time };
         }
         self.pull_early(&mut state, &keys, allowance)?;
-        for penalty in network
-            .penalties
-            .iter()
-            .filter(|own| own.enforcement.iter().all(|own| own.holds_in(&state.values)))
-        {
+        for penalty in self.network.penalties.iter().filter(|penalty| penalty.applies_in(&state.values)) {
             let due = penalty.distance.value_in(&state.values) - Int::from(state.times[penalty.earlier]);
             state.times[penalty.later] = due.clamp(state.times[penalty.later].into(), 2 * LATEST) as i64;
         }
         Some(state)
+    }
+
+    fn move_task(&mut self, state: &mut State, keys: &mut [i64]) -> Option<()> {
+        let first = self.random.usize(ORIGIN + 1..keys.len());
+        let node = (first..keys.len())
+            .chain(ORIGIN + 1..first)
+            .find(|&node| state.tasks.nodes[node].extent().is_some())?;
+        let shift = self.size * (2.0 * self.random.f64() - 1.0);
+        state.releases[node] = i64::MIN;
+        if self.is_regular() || self.random.f64() >= HOLDING {
+            keys[node] += 2 * (REACH * shift) as i64 + shift.signum() as i64;
+        } else if shift > 0.0 {
+            state.releases[node] =
+                (state.times[node] + (shift * self.random.f64().powi(2)).ceil() as i64).min(LATEST as i64);
+        }
+        Some(())
+    }
+
+    fn change_choices(
+        &mut self,
+        state: &mut State<'a>,
+        rules: &mut Propagator,
+        allowance: &mut Allowance,
+    ) -> Option<()> {
+        let (network, mark, mut values) = (self.network, rules.store.mark(), state.values.to_vec());
+        for _ in 0..self.random.u8(1..=MOST_CHANGES) {
+            let outcome = self.choose_again(rules, &mut values);
+            rules.store.undo(mark);
+            allowance.spend_steps(std::mem::take(&mut rules.store.steps) / STEPS_PER_CHARGE);
+            outcome.ok()?;
+        }
+        allowance
+            .spend(TICKS_PER_ENTRY * (network.links.len() + network.uses.len() + state.times.len()) as u64);
+        (state.tasks, state.values) =
+            (Rc::new(Tasks::new(network, &self.model.domains, &values)?), values.into());
+        Some(())
     }
 
     /// Gives one choice another value, and keeps those of the others that the rules then allow.
@@ -213,7 +256,7 @@ impl<'a> Project<'a> {
     }
 
     fn push_late(&mut self, state: &mut State, allowance: &mut Allowance) -> Option<()> {
-        let keys = keys(state, Way::Backward);
+        let keys = state.keys(Way::Backward);
         let horizon = if self.is_regular() { state.times.iter().copied().max()? } else { i64::MAX };
         let mut times: Vec<i64> = state.tasks.nodes.iter().map(|node| -node.latest.min(horizon)).collect();
         self.network.costs.iter().for_each(|&(node, _)| times[node] = -state.times[node]);
@@ -221,13 +264,4 @@ impl<'a> Project<'a> {
         state.times = times.into_iter().map(|time| -time).collect();
         Some(())
     }
-}
-
-/// The order in which the tasks start or, backward, end. The keys are even, so that a move can pass between two.
-fn keys(state: &State, way: Way) -> Vec<i64> {
-    let key = |(node, time): (&tasks::Node, &i64)| {
-        let (start, end) = node.extent().unwrap_or_default();
-        2 * if way == Way::Forward { time + start } else { -time - end }
-    };
-    state.tasks.nodes.iter().zip(&state.times).map(key).collect()
 }

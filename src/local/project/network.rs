@@ -21,6 +21,12 @@ pub(super) struct Link {
     pub enforcement: Condition,
 }
 
+impl Link {
+    pub fn applies_in(&self, values: &[i64]) -> bool {
+        self.enforcement.iter().all(|literal| literal.holds_in(values))
+    }
+}
+
 /// An interval on one resource.
 pub(super) struct Use {
     pub node: usize,

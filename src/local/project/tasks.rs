@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::network::{Network, ORIGIN};
 use crate::local::profile::Profile;
-use crate::model::{Domain, Expr, Literal};
+use crate::model::{Domain, Expr};
 use crate::support::allowance::Allowance;
 use crate::support::arithmetic::Int;
 
@@ -57,6 +57,7 @@ pub(super) enum Way {
 
 pub(super) struct Tasks<'a> {
     pub nodes: Vec<Node<'a>>,
+    pub crowding: f64,
     capacities: Vec<i64>,
 }
 
@@ -73,7 +74,6 @@ impl<'a> Tasks<'a> {
     pub fn new(network: &Network, domains: &'a [Domain], values: &[i64]) -> Option<Self> {
         let within = |value: Int, most: Int| (value.abs() <= most).then_some(value as i64);
         let value = |expr: &Expr| within(expr.value_in(values), LONGEST);
-        let holds = |condition: &[Literal]| condition.iter().all(|literal| literal.holds_in(values));
         let mut nodes = Vec::with_capacity(network.times.len() + 1);
         nodes.push(Node::default());
         for domain in network.times.iter().map(|var| &domains[var.index()]) {
@@ -85,7 +85,7 @@ impl<'a> Tasks<'a> {
                 ..Node::default()
             });
         }
-        for link in network.links.iter().filter(|link| holds(&link.enforcement)) {
+        for link in network.links.iter().filter(|link| link.applies_in(values)) {
             let bound = link.distance.value_in(values).clamp(-LATEST, LATEST) as i64;
             match (link.earlier, link.later) {
                 (ORIGIN, later) => nodes[later].earliest = nodes[later].earliest.max(bound),
@@ -97,7 +97,9 @@ impl<'a> Tasks<'a> {
                 }
             }
         }
-        for own in network.uses.iter().filter(|own| holds(&own.presence)) {
+        for own in
+            network.uses.iter().filter(|own| own.presence.iter().all(|literal| literal.holds_in(values)))
+        {
             let (start, size) = (value(&own.start)?, value(&own.size)?);
             // On a machine even an empty interval may not lie within another.
             let (size, demand) =
@@ -105,8 +107,23 @@ impl<'a> Tasks<'a> {
             let load = Load { resource: own.resource, start, size, demand };
             nodes[own.node].loads.extend((size > 0 && demand > 0).then_some(load));
         }
-        let capacities = network.capacities.iter().map(value).collect::<Option<_>>()?;
-        (nodes.len() <= MOST_NODES).then_some(Self { nodes, capacities })
+        let capacities = network.capacities.iter().map(value).collect::<Option<Vec<_>>>()?;
+        (nodes.len() <= MOST_NODES).then(|| Self {
+            crowding: Self::crowding(&nodes, &capacities),
+            nodes,
+            capacities,
+        })
+    }
+
+    /// The time that the busiest resource needs for its work, and the usual one, added.
+    fn crowding(nodes: &[Node], capacities: &[i64]) -> f64 {
+        let mut lengths = vec![0.0; capacities.len()];
+        for load in nodes.iter().flat_map(|node| &node.loads) {
+            lengths[load.resource] +=
+                load.size as f64 * load.demand as f64 / capacities[load.resource].max(1) as f64;
+        }
+        lengths.iter().copied().fold(0.0, f64::max)
+            + lengths.iter().sum::<f64>() / lengths.len().max(1) as f64
     }
 
     /// Delays `times` until all hold: of the nodes that wait for no other, that of the least key takes the first gap.

@@ -110,4 +110,21 @@ def conditions(draft: Draft, size: int) -> None:
     draft.pay(draft.some(draft.booleans, 2, 8), -9, 9)
 
 
-SHAPES = (matrix, successors, areas, shared_sums, conditions)
+def fixed_charges(draft: Draft, size: int) -> None:
+    """Bins that cost once they hold anything, which only the literals of their items say."""
+    everything = []
+    for _ in range(size // 4 + 2):
+        is_open = draft.boolean()
+        items = [draft.integer(draft.value(is_open) * draft.random.randint(0, most), 0, most) for most in (1, 1, 1, 3, 5)]
+        for item in items:
+            if not draft.is_odd():
+                draft.model.add(item == 0).only_enforce_if(~is_open)
+        load = total(items, [draft.amount(1 - 3 * draft.is_odd(), 9) for _ in items])
+        draft.model.add(load <= max(draft.value(load), draft.amount(5, 30)))
+        draft.pay([is_open], 20, 90)
+        everything += items
+    for _ in range(draft.random.randint(1, 4)):
+        draft.at_least(total(everything, [draft.random.randint(0, 4) for _ in everything]))
+
+
+SHAPES = (matrix, successors, areas, shared_sums, conditions, fixed_charges)

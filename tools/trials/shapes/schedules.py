@@ -1,6 +1,6 @@
 """Machines, resources, rectangles and stocks."""
 
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, product
 
 from ..draft import Draft, Expression, Interval, total
 
@@ -102,6 +102,36 @@ def project(draft: Draft, size: int) -> None:
     pay_for_lateness(draft, tasks, horizon)
 
 
+def alternatives(draft: Draft, size: int) -> None:
+    """Optional tasks with starts of their own, of which one is chosen, and costs for being early or late."""
+    model, horizon, time = draft.model, (size + 2) * LONGEST_TASK * draft.unit, 0
+    steps: list[list[tuple[Interval, Expression]]] = []
+    for _ in range(size // 2 + 1):
+        options = draft.choice(draft.one_of(2, 2, 3), 0) if draft.chance(0.8) else [True]
+        starts = [time, *[0] * (len(options) - 1)]
+        steps.append([(draft.interval(at, duration(draft), horizon, it), it) for at, it in zip(starts, options, strict=True)])
+        time = draft.value(steps[-1][0][0].end_expr())
+    for earlier, later in combinations(steps, 2):
+        for (first, is_first), (second, is_second) in product(earlier, later) if draft.chance(2 / size) else []:
+            if not draft.is_odd():
+                model.add(first.end_expr() <= second.start_expr()).only_enforce_if(is_first, is_second)
+    tasks = [task for step in steps for task, _ in step]
+    for _ in range(draft.random.randint(1, 2)):
+        if draft.chance(0.4):
+            model.add_no_overlap(draft.some(tasks, len(tasks) // 2, len(tasks)))
+        else:
+            model.add_cumulative(tasks, [draft.random.randint(0, 5) for _ in tasks], draft.random.randint(5, 9))
+    if draft.chance(0.7):
+        pay_for_lateness(draft, tasks, horizon)
+        return
+    for task, presence in (option for step in steps for option in step):
+        lateness = task.end_expr() - draft.amount(0, size)
+        for excess in (lateness, -lateness):
+            penalty = draft.integer(max(0, draft.value(excess)), 0, 2 * horizon)
+            model.add(penalty >= excess).only_enforce_if(presence)
+            draft.pay([penalty], 1, 5)
+
+
 def rectangles(draft: Draft, size: int) -> None:
     """Shelves of boxes, some optional or with no area."""
     width, limit = draft.amount(LONGEST_TASK, 2 * LONGEST_TASK), min(size, 12) * LONGEST_TASK * draft.unit
@@ -137,4 +167,4 @@ def reservoir(draft: Draft, size: int) -> None:
     draft.pay([*times, *(active for active in actives if active is not True)], -4, 4)
 
 
-SHAPES = (shop, disjunctions, project, rectangles, reservoir)
+SHAPES = (shop, disjunctions, project, alternatives, rectangles, reservoir)
