@@ -4,8 +4,6 @@ use std::num::NonZero;
 use std::sync::Arc;
 use std::thread;
 
-use itertools::Itertools;
-
 use super::improve::{self, Walking, compact};
 use super::minimise::{Method, Recipe};
 use super::prepare::Models;
@@ -13,13 +11,13 @@ use super::prove::{Exact, Probe, Relaxed};
 use super::team::{Board, Brief, MILLISECOND, Player, Share, Worker, play};
 use crate::backend::{Profile, Varisat};
 use crate::encode::{IntegerEncoding, Plan};
-use crate::model::{Expr, Model};
+use crate::model::{Model, Var};
 use crate::options::Search;
 use crate::options::Tactic::{
     self, Bisection, Boxes, Cores, Descent, Guesses, Hedge, Lists, LocalSearch, Neighbourhoods, Ordered,
     Probing, Relaxation, Routing, Sequencing,
 };
-use crate::support::arithmetic::Int;
+use crate::support::arithmetic::{Int, approximate};
 
 const MOST_WORKERS: usize = 256;
 
@@ -34,16 +32,21 @@ enum Goal {
     Costs,
 }
 
-/// Cores climb a cost one value at a time, which is too slow if the usual cost has more than this many.
-const MOST_CLIMBED_VALUES: Int = 250;
+/// Cores climb a cost one value at a time, which is too slow if it has more than this many.
+const MOST_CLIMBED_VALUES: Int = 128;
 
 impl Goal {
     fn of(model: &Model) -> Self {
-        let vars = model.objective.iter().flat_map(Expr::vars);
-        let sizes = vars.map(|var| model.domains[var.index()].size()).sorted_unstable().collect_vec();
-        match sizes.len() {
+        let terms = model.objective.as_ref().map_or(&[][..], |objective| &objective.terms);
+        // The spans of the narrow terms, less those of the wide.
+        let balance = |&(var, cost): &(Var, Int)| {
+            let domain = &model.domains[var.index()];
+            let span = approximate(cost.abs()) * approximate(domain.max() - domain.min());
+            if domain.size() <= MOST_CLIMBED_VALUES { span } else { -span }
+        };
+        match terms.len() {
             0 => Self::Solution,
-            count if count > 1 && sizes[count / 2] <= MOST_CLIMBED_VALUES => Self::Costs,
+            2.. if terms.iter().map(balance).sum::<f64>() > 0.0 => Self::Costs,
             _ => Self::Number,
         }
     }

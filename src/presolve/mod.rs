@@ -14,6 +14,7 @@ mod disjunctions;
 mod distances;
 mod dominance;
 mod duplicates;
+mod exhaustion;
 mod images;
 mod implied;
 mod inlining;

@@ -2,7 +2,7 @@
 
 use super::Presolver;
 use super::rewrite::Rewritten::{self, Final, Split};
-use crate::model::{Cumulative, Domain, Interval, Kind, Task};
+use crate::model::{Cumulative, Domain, Expr, Interval, Kind, Literal, Task};
 use crate::support::arithmetic::Int;
 
 impl Presolver<'_> {
@@ -12,6 +12,17 @@ impl Presolver<'_> {
             interval.end = interval.start.clone() + size;
         }
         self.simplify_condition(&mut interval.presence)
+    }
+
+    /// If a literal decides between an amount and nothing, leaves the amount and returns the literal.
+    /// Modelling languages with no optional tasks write them so.
+    fn take_switch(&self, amount: &mut Expr) -> Option<Literal> {
+        let (var, weight) = amount.as_affine().filter(|term| self.domains()[term.0.index()].is_boolean())?;
+        let (least, most) = amount.bounds(self.domains());
+        (least == 0).then(|| {
+            *amount = Expr::constant(most);
+            Literal { var, positive: weight > 0 }
+        })
     }
 
     /// Splits the intervals into runs whose time windows do not meet.
@@ -49,6 +60,9 @@ impl Presolver<'_> {
     pub(super) fn rewrite_cumulative(&self, mut cumulative: Cumulative) -> Rewritten {
         let Cumulative { tasks, capacity } = &mut cumulative;
         tasks.retain_mut(|task| {
+            for amount in [&mut task.demand, &mut task.interval.size] {
+                task.interval.presence.extend(self.take_switch(amount));
+            }
             self.simplify_interval(&mut task.interval)
                 && self.store.max(&task.demand) > 0
                 && self.store.max(&task.interval.size) > 0

@@ -55,8 +55,9 @@ pub(super) const ROUND: [Step; 21] = [
 
 /// Between two series of rounds, once the first has brought the model's structure out.
 #[rustfmt::skip]
-pub(super) const ONCE: [Step; 6] = [
+pub(super) const ONCE: [Step; 7] = [
     Step { scope: FirstModel, keeps: All,  work: |own, _| own.probe() },
+    Step { scope: FirstModel, keeps: All,  work: |own, _| own.find_exhaustive_cases() },
     Step { scope: FirstModel, keeps: All,  work: |own, _| own.add_hulls() },
     Step { scope: FirstModel, keeps: Best, work: |own, _| own.restrict_to_conditions() },
     Step { scope: FirstModel, keeps: Best, work: |own, _| own.recover_machines() },

@@ -22,6 +22,9 @@ const TRAILING_APPEAL: f64 = 0.05;
 /// nothing else is likely to prove.
 const TIGHT_APPEAL: f64 = 2.0;
 const LINEAR_APPEAL: f64 = 5.0;
+/// On other models headway can promise an end that never comes, so after this long it earns no more than the next.
+const TRUSTED_TICKS: u64 = 300 * MILLISECOND;
+const DOUBTED_APPEAL: f64 = 1.3;
 
 pub(crate) struct Relaxed<'a> {
     model: &'a Reduced,
@@ -113,7 +116,8 @@ impl Tactic for Relaxed<'_> {
                 .into_iter()
                 .find(|&(times, _)| finishes_within(times, headway))
                 .map_or(DISTANT_APPEAL, |horizon| horizon.1)
-                .max(least),
+                .max(least)
+                .min(if is_linear || self.spent < TRUSTED_TICKS { f64::INFINITY } else { DOUBTED_APPEAL }),
             _ => least.max(1.0),
         }
     }

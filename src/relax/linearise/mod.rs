@@ -8,6 +8,7 @@ mod resources;
 mod selections;
 mod values;
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::columns::Columns;
@@ -20,6 +21,8 @@ const NATURAL: Bounds = (0, Domain::INFINITY);
 const ZERO: Bounds = (0, 0);
 /// Beside a literal that weighs this many times more, the other terms vanish in floating point.
 const HEAVIEST_SWITCH: Int = 1 << 30;
+/// A variable of more values would give too many rows, and too long ones.
+const MOST_THRESHOLDS: Int = 32;
 const TICKS_PER_ROW: u64 = 400;
 const TICKS_PER_TERM: u64 = 80;
 
@@ -119,11 +122,35 @@ impl Lineariser<'_> {
             let inside = cases.into_iter().filter(|case| allowed.contains(case.0));
             return self.require(enforcement, &Expr::count(inside.map(|case| case.1)), (1, Domain::INFINITY));
         }
+        if enforcement.is_empty() {
+            self.thresholds(expr, allowed);
+        }
         let (min, max) = self.bounds(expr);
         match allowed.clamped(min, max) {
             allowed if allowed.is_empty() => self.require(enforcement, &Expr::constant(1), ZERO),
             allowed => {
                 self.require(enforcement, expr, (allowed.min(), allowed.max())) && !allowed.has_holes()
+            }
+        }
+    }
+
+    /// An inequality of two variables with literals for their values holds threshold by threshold, which says much more
+    /// than it does of their means.
+    fn thresholds(&mut self, expr: &Expr, allowed: &Domain) {
+        let ([first, second], [(low, high)]) = (&expr.terms[..], allowed.ranges()) else { return };
+        let is_narrow = |term: &(Var, Int)| self.model.domains[term.0.index()].size() <= MOST_THRESHOLDS;
+        let cases = |term| self.cases(&Expr::new([term], 0)).filter(|_| is_narrow(&term));
+        let (Some(firsts), Some(seconds)) = (cases(*first), cases(*second)) else { return };
+        for (sign, most) in [(1, high - expr.offset), (-1, expr.offset - low)] {
+            for &(value, _) in &firsts {
+                let reaching = firsts.iter().filter(|case| sign * case.0 >= sign * value).map(|case| !case.1);
+                let fitting =
+                    seconds.iter().filter(|case| sign * (value + case.0) <= most).map(|case| case.1);
+                let (reaching, fitting) = (reaching.collect_vec(), fitting.collect_vec());
+                if fitting.len() < seconds.len() {
+                    let counted = &count(&reaching) + &count(&fitting);
+                    self.push(&counted, (reaching.len() as Int, Domain::INFINITY));
+                }
             }
         }
     }
