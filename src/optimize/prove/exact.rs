@@ -36,6 +36,12 @@ const YOUTH: u64 = 300 * MILLISECOND;
 const SHRINKAGE_IN_YOUTH: f64 = 0.9;
 const SHRINKAGE: f64 = 0.75;
 
+/// More cores than this for each term show that they only splinter its weights. Their share then falls to the second
+/// factor, and that of descent rises to the third.
+const FEW_CORES_PER_TERM: f64 = 2.0;
+const LEAST_APPEAL: f64 = 0.4;
+const GREATEST_APPEAL: f64 = 7.0;
+
 /// Tries to make a new best solution better still, at little cost.
 type Polish<'a> = Box<dyn Fn(&mut Worker, Arc<Solution>) -> Result<(), Abort> + 'a>;
 
@@ -198,6 +204,14 @@ impl Tactic for Exact<'_> {
         self.running.is_none() && self.compilations == 0
     }
 
+    fn appeal(&self, worker: &Worker) -> f64 {
+        let splintering = (worker.cores_per_term / FEW_CORES_PER_TERM).max(1.0);
+        match self.method {
+            Method::Cores => splintering.sqrt().recip().max(LEAST_APPEAL),
+            _ => splintering.powi(2).min(GREATEST_APPEAL),
+        }
+    }
+
     fn is_complete(&self) -> bool {
         true
     }
@@ -234,6 +248,11 @@ impl Tactic for Exact<'_> {
         let finding = running.run.advance(worker, floor, ceiling, ticks)?;
         running.spent += worker.ticks() - started + 1;
         running.guidance = running.guidance.saturating_sub(worker.ticks() - started);
+        if let (Method::Cores, Finding::Bound(_), Some(objective)) =
+            (self.method, &finding, &self.model.model.objective)
+        {
+            worker.cores_per_term += (objective.terms.len() as f64).recip();
+        }
         let is_progress = match finding {
             Finding::Solution(values) => {
                 let solution = board.submit(values, self.method.name())?;

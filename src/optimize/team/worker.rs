@@ -49,6 +49,8 @@ pub(crate) struct Worker<'a> {
     pub(super) waited: u64,
     /// The last compilation of the whole model.
     pub whole: Option<Compilation>,
+    /// The cores that it has found in the whole model, for each term of the objective.
+    pub cores_per_term: f64,
     ticks: u64,
     /// The ceiling when it last looked, and its ticks when that had fallen.
     last_fall: (Int, u64),
@@ -70,6 +72,7 @@ impl<'a> Worker<'a> {
             ),
             waited: 0,
             whole: None,
+            cores_per_term: 0.0,
             ticks: 0,
             last_fall: (Int::MAX, 0),
         };
