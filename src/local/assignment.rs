@@ -52,6 +52,8 @@ pub(super) struct Assignment<'a> {
     pub violated: Vec<u32>,
     /// Operations so far.
     pub work: u64,
+    /// A variable that is kept within narrower bounds than its domain.
+    confined: Option<(Var, i64, i64)>,
     statuses: Vec<Status>,
     parts: Vec<Vec<(u32, Part)>>,
     /// By variable: its cost, and the rules that read it.
@@ -82,6 +84,7 @@ impl<'a> Assignment<'a> {
             values,
             violated: Vec::new(),
             work: 0,
+            confined: None,
             statuses: Vec::new(),
             parts: vec![Vec::new(); count],
             costs: vec![0; count],
@@ -202,6 +205,8 @@ impl<'a> Assignment<'a> {
 
     /// Changes a decision. What follows from it waits for [`evaluate`](Self::evaluate).
     pub fn set(&mut self, var: Var, value: i64) {
+        let value =
+            self.confined.filter(|own| own.0 == var).map_or(value, |(_, min, max)| value.clamp(min, max));
         if self.values[var.index()] == value {
             return;
         }
@@ -218,6 +223,27 @@ impl<'a> Assignment<'a> {
                 self.due.push(Reverse(rank));
             }
         }
+    }
+
+    /// Keeps an objective of one term within a ceiling, so that whatever holds it up is violated, or else lets it go.
+    /// Returns whether it is so kept.
+    pub fn confine_objective(&mut self, ceiling: Option<Int>) -> bool {
+        let Some((objective, (var, cost))) =
+            self.model.objective.as_ref().and_then(|own| Some((own, own.as_affine()?)))
+        else {
+            return false;
+        };
+        let within = |ceiling| {
+            Domain::at_most(ceiling)
+                .preimage(cost, objective.offset)
+                .intersection(&self.model.domains[var.index()])
+        };
+        let allowed = ceiling.map(within).filter(|allowed| !allowed.is_empty());
+        self.confined = allowed.map(|allowed| (var, allowed.min() as i64, allowed.max() as i64));
+        self.set(var, self.roles.rule(var).map_or(self.values[var.index()], |rule| self.value_by(rule)));
+        self.evaluate();
+        self.accept();
+        self.confined.is_some()
     }
 
     fn shift(&mut self, var: Var, value: i64) {

@@ -26,6 +26,11 @@ fn an_assignment_knows_its_violations_and_its_objective_after_any_moves() {
         let mut assignment = Assignment::new(model, &roles, least(&model.domains));
         for _ in 0..60 {
             let Some(&var) = random.choice(&roles.decisions) else { break };
+            if random.u8(..10) == 0 {
+                let ceiling = Some(sample.ceiling(&mut random)).filter(|_| random.bool());
+                let is_confined = assignment.confine_objective(ceiling);
+                assert!(!is_confined || Some(assignment.objective) <= ceiling, "seed {seed}");
+            }
             let before = assignment.values.clone();
             assignment.change(var, assignment.other_value(var, None, &mut random), &mut random);
             assignment.evaluate();

@@ -1,7 +1,8 @@
 //! Local search on the model: a walk through assignments that anneals the objective and weighs the violations.
 //!
 //! A constraint that resists mending weighs more, until breaking others pays (Morris, 1993; Luteberget and Sartor,
-//! 2023). A move that breaks a constraint may go on to mend it, and is judged as a whole.
+//! 2023). A move that breaks a constraint may go on to mend it, and is judged as a whole. An objective that is the greatest
+//! of many numbers hardly ever moves, so half of the coolings hold it below the best, and only mend.
 
 use super::assignment::Assignment;
 use super::cooling::luby;
@@ -41,6 +42,8 @@ pub(crate) struct Walk<'a> {
     cooling: f64,
     steps_left: u64,
     coolings: u64,
+    /// The ceiling that the objective is held under, in a cooling that only mends.
+    held_under: Option<Int>,
     /// The usual and the least rise of the objective in a move that raised it.
     losses: (f64, f64),
     /// Steps until the weights may decay, and whether they will.
@@ -58,6 +61,7 @@ impl<'a> Walk<'a> {
             cooling: 1.0,
             steps_left: 0,
             coolings: 0,
+            held_under: None,
             losses: (1.0, f64::INFINITY),
             decay: (0, false),
         }
@@ -85,8 +89,16 @@ impl<'a> Walk<'a> {
             {
                 return best.filter(|_| has_improved).map(|best| best.0);
             }
-            if self.steps_left == 0 || best.is_some() && self.temperature.is_infinite() {
+            let ceiling = best.as_ref().map(|best| best.1);
+            if self.steps_left == 0
+                || best.is_some() && self.temperature.is_infinite() && self.held_under.is_none()
+            {
                 self.reheat(best.as_ref().map(|best| &best.0[..]));
+                if best.is_some() && self.random.bool() {
+                    self.hold_under(ceiling);
+                }
+            } else if self.held_under > ceiling {
+                self.hold_under(ceiling);
             }
             self.step();
             (self.steps_left, self.temperature) = (self.steps_left - 1, self.temperature * self.cooling);
@@ -99,7 +111,17 @@ impl<'a> Walk<'a> {
         }
     }
 
+    fn hold_under(&mut self, ceiling: Option<Int>) {
+        self.held_under = ceiling.filter(|_| self.assignment.confine_objective(ceiling));
+        if self.held_under.is_some() {
+            self.temperature = f64::INFINITY;
+        }
+    }
+
     fn reheat(&mut self, best: Option<&[i64]>) {
+        if self.held_under.take().is_some() {
+            self.assignment.confine_objective(None);
+        }
         let roles = self.assignment.roles;
         self.coolings += 1;
         self.steps_left =
