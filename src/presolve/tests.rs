@@ -5,7 +5,10 @@ use itertools::Itertools;
 use super::{Keep, Stop, digest};
 use crate::limits::Interrupt;
 use crate::model::samples::{Sample, sample};
-use crate::model::{Constraint, Domain, Expr, Function, Kind, Model, Operator, Var};
+use crate::model::{
+    Constraint, Cumulative, Domain, Expr, Function, Int, Interval, Kind, Literal, Model, Operator, Task, Var,
+    Windows,
+};
 
 /// The original's solutions that the reduced model's stand for.
 fn recovered(original: &Sample, keep: Keep) -> Vec<Vec<i64>> {
@@ -104,5 +107,68 @@ fn a_solution_of_the_user_gives_added_variables_their_values() {
         values[..solution.len()].fill(0);
         reduced.recovery.apply(&mut values);
         assert_eq!(values[..solution.len()], solution);
+    }
+}
+
+fn digested(model: &Model) -> Model {
+    digest(model.clone().into(), Keep::Best, &Interrupt::default(), &mut 0).unwrap().model
+}
+
+fn task(start: u32, size: Int, presence: &[Literal]) -> Interval {
+    let start = Expr::from(Var(start));
+    Interval { end: start.clone() + size, start, size: Expr::constant(size), presence: presence.into() }
+}
+
+#[test]
+fn rival_tasks_come_to_share_a_start_and_leave_no_room_for_the_longer() {
+    let (mode, makespan) = (Var(3).literal(), Var(4));
+    let tasks = vec![task(0, 2, &[mode]), task(1, 5, &[!mode]), task(2, 3, &[])];
+    let ends = tasks.iter().map(|task| Kind::Linear(&task.end - &makespan.into(), Domain::at_most(0)));
+    let sample = Sample::new(Model {
+        domains: [(0, 9), (0, 9), (0, 9), (0, 1), (5, 9)].map(|(min, max)| Domain::range(min, max)).into(),
+        constraints: ends.chain([Kind::NoOverlap(tasks.clone())]).map(Constraint::new).collect(),
+        objective: Some(Expr::new([(makespan, 1), (mode.var, 2)], 0)),
+    });
+    let model = digested(&sample.model);
+    let intervals = model.constraints.iter().flat_map(|constraint| constraint.kind.intervals()).collect_vec();
+    assert_eq!((intervals.len(), intervals.iter().map(|task| &task.start).unique().count()), (3, 2));
+    assert_eq!(Windows::new(&model).span(intervals.into_iter()), (0, 9));
+    assert_eq!(recovered(&sample, Keep::Best).iter().map(|values| sample.objective(values)).min(), Some(7));
+}
+
+#[test]
+fn a_resource_of_one_unit_with_switched_demands_is_a_machine() {
+    let tasks =
+        (0..3).map(|index| Task { interval: task(index, 2, &[]), demand: Var(3 + index).into() }).collect();
+    let sample = Sample::new(Model {
+        domains: [3, 3, 3, 1, 1, 1].map(|max| Domain::range(0, max)).into(),
+        constraints: vec![Constraint::new(Kind::Cumulative(Cumulative {
+            tasks,
+            capacity: Expr::constant(1),
+        }))],
+        objective: Some(Expr::new((3..6).map(|index| (Var(index), -1)), 0)),
+    });
+    assert!(digested(&sample.model).constraints.iter().any(|own| matches!(own.kind, Kind::NoOverlap(_))));
+    assert_eq!(recovered(&sample, Keep::All), sample.solutions);
+}
+
+#[test]
+fn a_chain_of_conditions_leaves_a_variable_only_its_results() {
+    for has_else in [true, false] {
+        let [first, second, low, middle, high] = [1, 2, 3, 4, 5].map(|index| Var(index).literal());
+        let result = |(literal, value)| {
+            Constraint::new(Kind::Linear(Var(0).into(), Domain::single(value))).only_if([literal])
+        };
+        let branches = [vec![!first, low], vec![first, !second, middle], vec![first, second, high]];
+        let branches =
+            branches.into_iter().take(2 + usize::from(has_else)).map(Kind::Clause).map(Constraint::new);
+        let sample = Sample::new(Model {
+            domains: [34, 1, 1, 1, 1, 1].map(|max| Domain::range(0, max)).into(),
+            constraints: branches.chain([(low, 0), (middle, 24), (high, 34)].map(result)).collect(),
+            objective: None,
+        });
+        let reduced = digest(sample.model.clone().into(), Keep::All, &Interrupt::default(), &mut 0).unwrap();
+        assert_eq!(reduced.model.domains[0].size(), if has_else { 3 } else { 35 });
+        assert_eq!(recovered(&sample, Keep::All), sample.solutions);
     }
 }

@@ -9,7 +9,7 @@ use super::row::{Row, Term};
 use super::{Inquiry, Questions, Relaxation, Stage, Verdict, change_basis};
 use crate::limits::Interrupt;
 use crate::model::samples::{Sample, assignments, sample};
-use crate::model::{Arc, Capacity, Circuit, Constraint, Domain, Expr, Kind, Model, Var};
+use crate::model::{Arc, Capacity, Circuit, Constraint, Domain, Element, Expr, Kind, Model, Var};
 use crate::support::allowance::Allowance;
 use crate::support::arithmetic::Int;
 
@@ -435,4 +435,25 @@ fn a_bin_that_is_half_open_holds_half() {
     };
     assert_eq!(relaxed(&model, &[], 4, Stage::Cutting).bound(), 1);
     assert_eq!(relaxed(&model, &[], 4, Stage::Probing).bound(), 3);
+}
+
+#[test]
+fn an_order_of_spelled_variables_holds_threshold_by_threshold() {
+    // The means of 0 or 2, and of 1, may be equal, though the first variable can never be 2 beside it.
+    let lookup = |index, target, entries: [Int; 3]| {
+        let entries = entries.map(Expr::constant).into();
+        Constraint::new(Kind::Element(Box::new(Element {
+            index: Var(index).into(),
+            target: Var(target).into(),
+            entries,
+        })))
+    };
+    let order = Constraint::new(Kind::Linear(Expr::new([(Var(0), 1), (Var(1), -1)], 0), Domain::at_most(0)));
+    let sample = Sample::new(Model {
+        domains: [2, 2, 10, 30].map(|max| Domain::range(0, max)).into(),
+        constraints: vec![lookup(0, 2, [10, 10, 0]), lookup(1, 3, [0, 0, 30]), order],
+        objective: Some(Expr::new([(Var(2), 1), (Var(3), 1)], 0)),
+    });
+    assert_eq!(Some(relaxed(&sample.model, &[], 40, Stage::Cutting).bound()), sample.optimum());
+    check_stages(&sample, &[], 40);
 }

@@ -1,6 +1,6 @@
 """What modelling languages make of matrices, successors, conditions and shared sums."""
 
-from itertools import combinations
+from itertools import combinations, pairwise
 
 from ortools.sat.python.cp_model import Domain
 
@@ -115,7 +115,9 @@ def fixed_charges(draft: Draft, size: int) -> None:
     everything = []
     for _ in range(size // 4 + 2):
         is_open = draft.boolean()
-        items = [draft.integer(draft.value(is_open) * draft.random.randint(0, most), 0, most) for most in (1, 1, 1, 3, 5)]
+        items = [
+            draft.integer(draft.value(is_open) * draft.random.randint(0, most), 0, most) for most in (1, 1, 1, 3, 5)
+        ]
         for item in items:
             if not draft.is_odd():
                 draft.model.add(item == 0).only_enforce_if(~is_open)
@@ -127,4 +129,25 @@ def fixed_charges(draft: Draft, size: int) -> None:
         draft.at_least(total(everything, [draft.random.randint(0, 4) for _ in everything]))
 
 
-SHAPES = (matrix, successors, areas, shared_sums, conditions, fixed_charges)
+def branches(draft: Draft, size: int) -> None:
+    """Chains of if and else as clauses, whose results are ordered, and tasks that a literal gives a demand."""
+    results, tasks, demands = [], [], []
+    for index in range(size // 3 + 2):
+        tests = [draft.literal(draft.chance(0.4)) for _ in range(draft.random.randint(1, 3))]
+        outcomes = [draft.view(draft.amount(0, 30), 2) for _ in range(len(tests) + 1)]
+        taken = [*map(draft.value, tests), 1].index(1)
+        results.append(draft.around(draft.value(outcomes[taken]), draft.amount(10, 40)))
+        for position, outcome in enumerate(outcomes):
+            holds = draft.boolean(position == taken)
+            draft.model.add(results[-1] == outcome).only_enforce_if(holds)
+            if not draft.is_odd():
+                draft.model.add_bool_or([*tests[:position], *[~test for test in tests[position:][:1]], holds])
+        tasks.append(draft.interval(3 * index, draft.random.randint(1, 3), size))
+        demands.append(draft.one_of(1, 1, 2) * tests[0] + draft.is_odd())
+    for first, second in pairwise(draft.shuffled(results)):
+        draft.at_most(first - second)
+    draft.model.add_cumulative(tasks, demands, max(map(draft.value, demands)))
+    draft.pay([*results, *demands, *(task.start_expr() for task in tasks)], -5, 9)
+
+
+SHAPES = (matrix, successors, areas, shared_sums, conditions, fixed_charges, branches)

@@ -109,7 +109,9 @@ def alternatives(draft: Draft, size: int) -> None:
     for _ in range(size // 2 + 1):
         options = draft.choice(draft.one_of(2, 2, 3), 0) if draft.chance(0.8) else [True]
         starts = [time, *[0] * (len(options) - 1)]
-        steps.append([(draft.interval(at, duration(draft), horizon, it), it) for at, it in zip(starts, options, strict=True)])
+        steps.append(
+            [(draft.interval(at, duration(draft), horizon, it), it) for at, it in zip(starts, options, strict=True)]
+        )
         time = draft.value(steps[-1][0][0].end_expr())
     for earlier, later in combinations(steps, 2):
         for (first, is_first), (second, is_second) in product(earlier, later) if draft.chance(2 / size) else []:
