@@ -1,8 +1,8 @@
 //! Quotients and remainders, rounded toward zero.
 //!
 //! A constant divisor makes the quotient a matter of two inequalities. Narrow operands are tabulated. Otherwise
-//! `|n| == q * |d| + r` with `r < |d|` defines both results, at
-//! the cost and strength of that product, and the signs are settled apart.
+//! `|n| == q * |d| + r` with `r < |d|` defines both results, at the cost and strength of that product, and the signs
+//! are settled apart.
 
 use super::product::can_tabulate;
 use super::{Encoded, Encoder, Settings};

@@ -32,7 +32,7 @@ pub enum Tactic {
     Descent,
     /// The same under the backend's profile that does not seem to suit the model.
     Hedge,
-    /// The same in a fixed order, for models that are computed from a few numbers.
+    /// The same in a fixed order, for a model with no objective.
     Ordered,
     /// Bisect between the bound and the best solution.
     Bisection,
@@ -52,7 +52,7 @@ pub enum Tactic {
     Lists,
     /// Take nodes out of routes and put them back, with no formula.
     Routing,
-    /// Repeat the greedy guess with noise.
+    /// Make a greedy guess, and repeat it with noise.
     Guesses,
     /// Look for a first solution under guessed bounds.
     Boxes,
