@@ -20,7 +20,7 @@ const GUIDED_TICKS: u64 = 25 * MILLISECOND;
 /// How long they follow the user's wishes, which may lead nowhere.
 const WISHFUL_TICKS: u64 = 5 * MILLISECOND;
 /// The first step covers one part in this many of the gap.
-const PARTS_OF_FIRST_STEP: Int = 8;
+const PARTS_OF_FIRST_STEP: Int = 3;
 /// A formula with constraints on the gap is written anew once search has cost this many compilations.
 const GAP_LIFETIME: u64 = 10;
 /// Likewise a lean one, which stands in for a formula that was too large.
