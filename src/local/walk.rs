@@ -1,8 +1,8 @@
 //! Local search on the model: a walk through assignments that anneals the objective and weighs the violations.
 //!
 //! A constraint that resists mending weighs more, until breaking others pays (Morris, 1993; Luteberget and Sartor,
-//! 2023). A move that breaks a constraint may go on to mend it, and is judged as a whole. An objective that is the greatest
-//! of many numbers hardly ever moves, so half of the coolings hold it below the best, and only mend.
+//! 2023). A move that breaks a constraint may go on to mend it, and is judged as a whole. An objective that is the
+//! greatest of many numbers hardly ever moves, so half of the coolings hold it below the best, and only mend.
 
 use super::assignment::Assignment;
 use super::cooling::luby;
