@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{Keep, Stop, digest};
+use super::{Keep, Stop, add_implied, digest};
 use crate::limits::Interrupt;
 use crate::model::samples::{Sample, sample};
 use crate::model::{
@@ -171,4 +171,43 @@ fn a_chain_of_conditions_leaves_a_variable_only_its_results() {
         assert_eq!(reduced.model.domains[0].size(), if has_else { 3 } else { 35 });
         assert_eq!(recovered(&sample, Keep::All), sample.solutions);
     }
+}
+
+#[test]
+fn the_totals_of_a_magic_sequence_follow_from_it_and_bound_its_numbers() {
+    const COUNT: u32 = 20;
+    let is = |item: u32, value: u32| Var(COUNT * (item + 1) + value);
+    let row = |expr, allowed| Constraint::new(Kind::Linear(expr, allowed));
+    let spelling = |(item, value): (u32, u32)| {
+        let (own, literal) = (Domain::single(value.into()), is(item, value).literal());
+        [
+            row(Var(item).into(), own.complement()).only_if([!literal]),
+            row(Var(item).into(), own).only_if([literal]),
+        ]
+    };
+    let tally = |value| {
+        row(
+            Expr::new((0..COUNT).map(|item| (is(item, value), 1)).chain([(Var(value), -1)]), 0),
+            Domain::single(0),
+        )
+    };
+    let mut model = Model {
+        domains: (0..COUNT * (COUNT + 1))
+            .map(|index| Domain::range(0, if index < COUNT { 19 } else { 1 }))
+            .collect(),
+        constraints: (0..COUNT)
+            .cartesian_product(0..COUNT)
+            .flat_map(spelling)
+            .chain((0..COUNT).map(tally))
+            .collect(),
+        objective: None,
+    };
+    add_implied(&mut model);
+    let mut values = vec![0; COUNT as usize];
+    (values[0], values[1], values[2], values[16]) = (16, 2, 1, 1);
+    let spelled =
+        values.iter().flat_map(|&own| (0..20).map(move |value| i64::from(own == value))).collect_vec();
+    assert_eq!(model.check(&[values, spelled].concat()), Ok(()));
+    let reduced = digest(model.into(), Keep::All, &Interrupt::default(), &mut 0).unwrap();
+    assert!(reduced.model.domains[11..20].iter().all(|domain| domain.max() <= 1));
 }

@@ -144,3 +144,20 @@ pub fn fixed_charges(model: &mut CpModel, rng: &mut Rng) -> Option<SymmetryProto
     model.minimize(cost);
     None
 }
+
+/// Rows that tally the values of the same variables, where the tallies may be among those, or a row may miss one.
+pub fn tallies(model: &mut CpModel, rng: &mut Rng) -> Option<SymmetryProto> {
+    let items = integers(model, 3, 2);
+    let (weights, is_magic) = ([(); 3].map(|()| rng.i64(1..=2)), rng.bool());
+    for value in 0..3 {
+        let count = rng.choice([3, 3, 3, 3, 3, 2]).unwrap();
+        let literal = |(&item, weight): (&IntVar, i64)| model.reify(item.equals(value), "") * weight;
+        let load: LinearExpr = items.iter().zip(weights).take(count).map(literal).sum();
+        let rest = if is_magic { items[value as usize] } else { items[0] };
+        model.add(compared(load - rest, rng.i64(0..=1), rng));
+    }
+    let sum = weighted(&items, rng, 3);
+    let maximize = rng.bool();
+    optimize(model, rng, sum, 18, maximize);
+    None
+}

@@ -56,6 +56,7 @@ families! { 30 of structured::model:
     chained_project = idioms::chained_project,
     rivals = idioms::rivals,
     fixed_charges = idioms::fixed_charges,
+    tallies = idioms::tallies,
     ruler = puzzles::ruler,
     totals = puzzles::totals,
     exclusions = puzzles::exclusions,

@@ -5,6 +5,7 @@ mod differences;
 mod energy;
 mod exclusions;
 mod fleet;
+mod tallies;
 
 pub(crate) use self::energy::workloads;
 pub(crate) use self::exclusions::add_cost_exclusions;
@@ -17,4 +18,5 @@ pub(crate) fn add_implied(model: &mut Model) {
     differences::add_chain_bounds(model);
     energy::add_projections(model);
     cliques::add_machines(model);
+    tallies::add_totals(model);
 }

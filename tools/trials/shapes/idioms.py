@@ -150,4 +150,21 @@ def branches(draft: Draft, size: int) -> None:
     draft.pay([*results, *demands, *(task.start_expr() for task in tasks)], -5, 9)
 
 
-SHAPES = (matrix, successors, areas, shared_sums, conditions, fixed_charges, branches)
+def tallies(draft: Draft, size: int) -> None:
+    """Rows that weigh, value by value, what the same variables choose. A tally may be one of those variables."""
+    values = range(first := draft.one_of(0, 0, 1, -2), first + draft.random.randint(3, 6))
+    items = [draft.between(values[0], values[-1]) for _ in range(min(size // 2 + 3, 12))]
+    weights, sign = [draft.one_of(1, draft.random.randint(1, 9)) for _ in items], draft.one_of(1, -1)
+    relation = draft.one_of(draft.equal, draft.equal, draft.at_most, draft.row)
+    for value, item in zip(values, items * 2, strict=False):
+        literals = [draft.boolean(draft.value(own) == value) for own in items]
+        for own, literal in zip(items, literals, strict=True):
+            draft.model.add(own == value).only_enforce_if(literal)
+            draft.model.add(own != value).only_enforce_if(~literal)
+        load = total(literals, [weight + draft.is_odd() * draft.is_odd() for weight in weights])
+        tally = item if first == 0 else draft.around(draft.value(load), 12)
+        relation(sign * (load - tally))
+        draft.pay([tally, *literals], -9, 9)
+
+
+SHAPES = (matrix, successors, areas, shared_sums, conditions, fixed_charges, branches, tallies)
