@@ -67,6 +67,11 @@ impl Model {
         }
     }
 
+    /// The bound on the objective that the domains alone give.
+    pub fn least_objective(&self) -> Int {
+        self.objective.as_ref().map_or(0, |objective| objective.min(&self.domains))
+    }
+
     /// Leaves a variable only the value that it has in `values`.
     pub fn pin(&mut self, var: Var, values: &[i64]) {
         self.domains[var.index()] = Domain::single(values[var.index()].into());

@@ -1,5 +1,6 @@
 //! Schedules the tasks of the best solution again and again, from lists and modes that change a little each time.
 
+use super::ripeness::ripeness;
 use crate::local::Project;
 use crate::model::Kind;
 use crate::optimize::plain::Plain;
@@ -23,6 +24,10 @@ impl<'a> Lists<'a> {
 }
 
 impl Tactic for Lists<'_> {
+    fn appeal(&self, worker: &Worker) -> f64 {
+        ripeness(worker)
+    }
+
     fn turn(&mut self, worker: &mut Worker, ticks: u64) -> Result<Turn, Abort> {
         let Some(best) = worker.board.best() else { return Ok(Turn::Idle) };
         let (Some(network), reduced) =

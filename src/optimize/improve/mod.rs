@@ -4,6 +4,7 @@ mod boxes;
 pub(super) mod guess;
 mod lists;
 mod neighbourhood;
+mod ripeness;
 mod routing;
 mod sequencing;
 mod walking;

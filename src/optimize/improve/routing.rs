@@ -1,6 +1,7 @@
 //! Improves the routes of the best solution by their costs alone, and has a greedy guess complete each record.
 
 use super::guess::guess;
+use super::ripeness::ripeness;
 use crate::local::{Style, Tours};
 use crate::model::{Kind, Model};
 use crate::optimize::team::{Abort, Tactic, Turn, Worker};
@@ -28,6 +29,10 @@ impl<'a> Routing<'a> {
 }
 
 impl Tactic for Routing<'_> {
+    fn appeal(&self, worker: &Worker) -> f64 {
+        ripeness(worker)
+    }
+
     fn turn(&mut self, worker: &mut Worker, ticks: u64) -> Result<Turn, Abort> {
         let (Some(best), Reduced { model, recovery }) = (worker.board.best(), self.plain) else {
             return Ok(Turn::Idle);

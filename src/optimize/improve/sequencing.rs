@@ -1,5 +1,6 @@
 //! Reorders the tasks of the best solution on their machines, with every choice of mode held.
 
+use super::ripeness::ripeness;
 use crate::decode::findings::Solution;
 use crate::local::Shop;
 use crate::model::{Domain, Kind};
@@ -43,6 +44,10 @@ impl<'a> Sequencing<'a> {
 }
 
 impl Tactic for Sequencing<'_> {
+    fn appeal(&self, worker: &Worker) -> f64 {
+        ripeness(worker)
+    }
+
     fn turn(&mut self, worker: &mut Worker, ticks: u64) -> Result<Turn, Abort> {
         let Some(best) = worker.board.best() else { return Ok(Turn::Idle) };
         if self.running.as_ref().is_none_or(|running| running.2 > best.objective) {

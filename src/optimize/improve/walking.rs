@@ -2,15 +2,13 @@
 
 use std::sync::Arc;
 
+use super::ripeness::ripeness;
 use crate::decode::findings::Solution;
 use crate::local::Walk;
 use crate::model::Domain;
 use crate::optimize::hint;
 use crate::optimize::plain::Plain;
-use crate::optimize::team::{Abort, MILLISECOND, Tactic, Turn, Worker};
-
-const RIPENING_TICKS: u64 = 400 * MILLISECOND;
-const RIPE_APPEAL: f64 = 5.0;
+use crate::optimize::team::{Abort, Tactic, Turn, Worker};
 
 pub(crate) struct Walking<'a> {
     plain: &'a Plain,
@@ -26,9 +24,8 @@ impl<'a> Walking<'a> {
 }
 
 impl Tactic for Walking<'_> {
-    /// Annealing needs time to beat a good solution, and a search that has lasted can better spare it.
     fn appeal(&self, worker: &Worker) -> f64 {
-        (worker.ticks() as f64 / RIPENING_TICKS as f64).clamp(1.0, RIPE_APPEAL)
+        ripeness(worker)
     }
 
     fn turn(&mut self, worker: &mut Worker, ticks: u64) -> Result<Turn, Abort> {

@@ -98,7 +98,7 @@ const FIRST_WALK: Option<Share> = fading(0.25, 0.02, 0.02, 1);
 const WALK: Option<Share> = fading(0.12, 0.06, 0.007, 1);
 const LONG_WALK: Option<Share> = fading(0.6, 0.15, 0.15, 3);
 /// Where an annealer knows the model's structure, it finds good solutions sooner than any formula.
-const ANNEALING: Option<Share> = fading(0.8, 0.2, 0.04, 2);
+const ANNEALING: Option<Share> = fading(0.7, 0.1, 0.03, 2);
 const LONG_ANNEALING: Option<Share> = fading(3.0, 0.7, 0.7, 6);
 const GUESSES: Option<Share> = fading(0.05, 0.001, 0.001, 6);
 /// Boxes retire with the first solution that is in scale with them.

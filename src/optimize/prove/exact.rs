@@ -11,7 +11,7 @@ use crate::optimize::minimise::{Finding, Method, Recipe, Run, ceiling};
 use crate::optimize::team::{Abort, Compilation, MILLISECOND, Tactic, Turn, Worker};
 use crate::presolve::{self, Keep, Reduced};
 use crate::propagate::{Effort, Propagator};
-use crate::support::arithmetic::Int;
+use crate::support::arithmetic::{Int, approximate};
 
 /// How long a step far below the ceiling may take.
 const LONG_STEP_TICKS: u64 = 120 * MILLISECOND;
@@ -42,6 +42,11 @@ const FEW_CORES_PER_TERM: f64 = 2.0;
 const LEAST_APPEAL: f64 = 0.4;
 const GREATEST_APPEAL: f64 = 7.0;
 
+/// After this long, cores keep their share only if the bound has come this part of the way. It falls to the third.
+const PROMISING_TICKS: u64 = 700 * MILLISECOND;
+const PROMISING_PART: f64 = 0.7;
+const LEAST_PROMISE: f64 = 0.12;
+
 /// Tries to make a new best solution better still, at little cost.
 type Polish<'a> = Box<dyn Fn(&mut Worker, Arc<Solution>) -> Result<(), Abort> + 'a>;
 
@@ -71,6 +76,8 @@ pub(crate) struct Exact<'a> {
     polish: Option<Polish<'a>>,
     running: Option<Running>,
     compilations: usize,
+    /// The bound that the domains alone give.
+    trivial: Int,
     /// The most clauses that a formula is worth, once a lean one has been seen.
     largest: usize,
     /// The size that the formula was last found to exceed, and the ceiling at the time.
@@ -87,6 +94,7 @@ impl<'a> Exact<'a> {
             polish: None,
             running: None,
             compilations: 0,
+            trivial: model.model.least_objective(),
             largest: usize::MAX,
             exceeded: None,
         }
@@ -95,6 +103,14 @@ impl<'a> Exact<'a> {
     /// The same beside tactics that improve solutions, of which `polish` is the cheapest.
     pub fn in_company(self, polish: impl Fn(&mut Worker, Arc<Solution>) -> Result<(), Abort> + 'a) -> Self {
         Self { can_wait: true, polish: Some(Box::new(polish)), ..self }
+    }
+
+    /// From 1 down, as time passes and the bound stays far below the best solution.
+    fn promise(&self, worker: &Worker) -> f64 {
+        let (floor, ceiling) = worker.board.window();
+        let closed = approximate(floor - self.trivial) / approximate(ceiling - self.trivial).max(1.0);
+        let youth = PROMISING_TICKS as f64 / (worker.ticks() + 1) as f64;
+        youth.max((closed / PROMISING_PART).powi(2)).clamp(LEAST_PROMISE, 1.0)
     }
 
     fn compile(&mut self, worker: &mut Worker, model: Reduced, ceiling: Int) -> Result<Turn, Abort> {
@@ -207,7 +223,7 @@ impl Tactic for Exact<'_> {
     fn appeal(&self, worker: &Worker) -> f64 {
         let splintering = (worker.cores_per_term / FEW_CORES_PER_TERM).max(1.0);
         match self.method {
-            Method::Cores => splintering.sqrt().recip().max(LEAST_APPEAL),
+            Method::Cores => splintering.sqrt().recip().max(LEAST_APPEAL).min(self.promise(worker)),
             _ => splintering.powi(2).min(GREATEST_APPEAL),
         }
     }

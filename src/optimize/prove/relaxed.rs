@@ -41,8 +41,7 @@ pub(crate) struct Relaxed<'a> {
 
 impl<'a> Relaxed<'a> {
     pub fn new(model: &'a Reduced) -> Self {
-        let trivial =
-            model.model.objective.as_ref().map_or(0, |objective| objective.min(&model.model.domains));
+        let trivial = model.model.least_objective();
         let is_scheduling = Plan::is_scheduling(&model.model.constraints);
         Self {
             model,
