@@ -5,6 +5,9 @@ use crate::cnf::Halt;
 use crate::model::{Cumulative, Interval, Kind};
 use crate::support::arithmetic::Int;
 
+/// A poor candidate violates nearly everything. Its repair stops after this many clauses, so that a turn can end.
+const MOST_REPAIRING_CLAUSES: usize = 100_000;
+
 impl Encoder {
     pub(super) fn should_defer(&self, kind: &Kind) -> bool {
         match kind {
@@ -21,13 +24,15 @@ impl Encoder {
     /// Adds clauses against whatever the values violate. Returns whether they violate anything.
     pub fn refine(&mut self, values: &[i64]) -> Result<bool, Halt> {
         let deferred = std::mem::take(&mut self.deferred);
-        let mut violated = false;
+        let (mut violated, limit) = (false, self.sink.clause_count() + MOST_REPAIRING_CLAUSES);
         let mut applying = deferred
             .iter()
             .filter(|constraint| constraint.enforcement.iter().all(|literal| literal.holds_in(values)));
         let result = applying.try_for_each(|constraint| {
             self.enforced(constraint, |encoder| {
-                violated |= encoder.repair(&constraint.kind, values)?;
+                if !violated || encoder.sink.clause_count() <= limit {
+                    violated |= encoder.repair(&constraint.kind, values, limit)?;
+                }
                 Ok(())
             })
         });
@@ -35,7 +40,7 @@ impl Encoder {
         result.map(|()| violated)
     }
 
-    fn repair(&mut self, kind: &Kind, values: &[i64]) -> Result<bool, Halt> {
+    fn repair(&mut self, kind: &Kind, values: &[i64], limit: usize) -> Result<bool, Halt> {
         let mut violated = false;
         match kind {
             Kind::Linear(expr, allowed) => {
@@ -72,6 +77,9 @@ impl Encoder {
                 for task in overloaded_starts(cumulative, values) {
                     self.fit_at_start(cumulative, task)?;
                     violated = true;
+                    if self.sink.clause_count() > limit {
+                        break;
+                    }
                 }
             }
             Kind::AllDifferent(exprs) => violated = self.separate_repeats(exprs, values)?,
@@ -128,4 +136,34 @@ fn overloaded_starts(cumulative: &Cumulative, values: &[i64]) -> Vec<usize> {
         (change > 0 && load > capacity).then_some(index)
     };
     changes.into_iter().filter_map(overloads).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::cnf::Sink;
+    use crate::encode::{Plan, Settings, compile};
+    use crate::limits::Interrupt;
+    use crate::model::{Constraint, Domain, Expr, Task, Var};
+
+    #[test]
+    fn a_candidate_that_violates_everything_is_repaired_in_part() {
+        let task = |index| {
+            let (start, size) = (Expr::from(Var(index)), Expr::constant(500));
+            let interval = Interval { end: &start + &size, start, size, presence: Default::default() };
+            Task { interval, demand: Expr::constant(2) }
+        };
+        let cumulative = Cumulative { tasks: (0..200).map(task).collect(), capacity: Expr::constant(9) };
+        let (domains, constraints) =
+            (vec![Domain::range(0, 100_000); 200], [Constraint::new(Kind::Cumulative(cumulative))]);
+        let settings = Settings {
+            defer: true,
+            ..Settings::new(Default::default(), Default::default(), Default::default(), false)
+        };
+        let mut encoder = Encoder::new(settings, Sink::new(usize::MAX, Interrupt::default()));
+        let plan = Plan::new(&domains, &constraints, None, &settings);
+        compile::extend(&mut encoder, &domains, &constraints, &plan, drop).unwrap();
+        assert_eq!(encoder.refine(&[0; 200]), Ok(true));
+        assert!((MOST_REPAIRING_CLAUSES..3 * MOST_REPAIRING_CLAUSES).contains(&encoder.sink.clause_count()));
+    }
 }

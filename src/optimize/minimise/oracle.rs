@@ -222,7 +222,10 @@ impl Oracle {
             let vars = (0..self.reduced.model.domains.len()).map(Var::from_index);
             let mut values: Vec<i64> = vars.map(|var| self.encoder.value(var, &assignment)).collect();
             worker.charge_steps(values.len() as u64);
-            if !self.encoder.refine(&values)? {
+            let written = self.encoder.sink.clause_count();
+            let is_violated = self.encoder.refine(&values)?;
+            worker.charge((self.encoder.sink.clause_count() - written) as u64 * TICKS_PER_WRITTEN_CLAUSE);
+            if !is_violated {
                 self.reduced.recovery.apply(&mut values);
                 return Ok(Answer::Solution(values));
             }
