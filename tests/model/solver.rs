@@ -220,13 +220,17 @@ fn a_variable_in_no_clause_keeps_its_domain_across_compilations() {
 
 #[test]
 fn a_tactic_that_is_ruled_out_finds_nothing() {
+    use clausal::Tactic::{Descent, Neighbourhoods, Probing, Relaxation, Sequencing};
+
     let model = clausal::io::load_model("examples/factory.txtpb").unwrap();
     let log = |without| {
         let options = Options::new().workers(1).deterministic_time_limit(0.02).log_to_response(true);
         clausal::solve(&model, &options.without(without)).solve_log
     };
-    assert!(log(Vec::new()).contains("(sequencing)"));
-    assert!(!log(vec![clausal::Tactic::Sequencing]).contains("sequencing)"));
+    // Its rivals are out in both, or one might find the better schedules first.
+    let rivals = vec![Descent, Neighbourhoods, Probing, Relaxation];
+    assert!(log(rivals.clone()).contains("(sequencing)"));
+    assert!(!log([rivals, vec![Sequencing]].concat()).contains("sequencing)"));
 }
 
 #[test]
