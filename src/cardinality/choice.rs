@@ -4,12 +4,10 @@ use clap::ValueEnum;
 
 use super::at_most_one::AtMostOneEncoding;
 use super::partial_sums::{PartialSums, Shape};
-use super::{Digits, Unary};
+use super::{Digits, RADIX, Unary};
 use crate::cnf::{Halt, Sink};
 use crate::support::arithmetic::Int;
 
-/// The radix of partial sums when no operand brings its own.
-pub(super) const RADIX: Int = 4;
 /// Even a forced encoding gives way beyond this many clauses for one sum.
 pub(super) const LARGEST_FORCED: Int = 2_000_000;
 
@@ -45,7 +43,7 @@ pub(crate) struct SumPolicy {
 pub(super) fn to_digits(sink: &mut Sink, parts: &[Unary], radix: Int) -> Result<Vec<Digits>, Halt> {
     let convert = |part: &Unary| {
         sink.reserve(2 * part.values().len() as Int * Int::from(part.max().ilog(radix) + 1))?;
-        Ok(Digits::from_unary(sink, part, radix))
+        Ok(Digits::from_unary(sink, part, radix, 1))
     };
     parts.iter().map(convert).collect()
 }

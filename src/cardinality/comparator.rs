@@ -47,13 +47,16 @@ pub(super) fn require_pair(
 pub(super) fn require_precedence(sink: &mut Sink, x: &Digits, distance: Int, y: &Digits) -> Result<(), Halt> {
     let length = x.digits.len().max(y.digits.len()).max(1);
     sink.reserve(x.digits.iter().map(|digit| 3 * digit.len() as Int).sum())?;
+    let (x, y) = (&*x.spread(sink, length), &*y.spread(sink, length));
     let mut comparator = Comparator { x, y, known: Vec::new() };
     comparator.require(sink, length - 1, distance + x.offset - y.offset)
 }
 
 /// Requires that two numbers of one radix are equally far above their offsets.
 pub(super) fn require_same_digits(sink: &mut Sink, x: &Digits, y: &Digits) -> Result<(), Halt> {
-    for place in 0..x.digits.len().max(y.digits.len()) {
+    let length = x.digits.len().max(y.digits.len());
+    let (x, y) = (x.spread(sink, length), y.spread(sink, length));
+    for place in 0..length {
         let (x, y) = (x.digit(place), y.digit(place));
         sink.reserve((x.len() + y.len()) as Int)?;
         row(x, 0, y).chain(row(y, 0, x)).for_each(|clause| sink.add(clause));

@@ -1,9 +1,11 @@
 //! Bounds on a sum of many terms, written in the encoding that the policy and the estimates choose.
 
-use super::choice::{LARGEST_FORCED, RADIX, SumEncoding, allowance, cheapest_plan, to_digits};
+use super::choice::{LARGEST_FORCED, SumEncoding, allowance, cheapest_plan, to_digits};
 use super::comparator::require_precedence;
 use super::covers::covers;
-use super::{Digits, Number, Sides, Sum, SumPolicy, Totalizer, Unary, adder, at_most_one, mixed_radix};
+use super::{
+    Digits, Number, RADIX, Sides, Sum, SumPolicy, Totalizer, Unary, adder, at_most_one, mixed_radix,
+};
 use crate::cnf::{Halt, Lit, Sink};
 use crate::support::arithmetic::{Int, ceil_div, floor_div, gcd};
 

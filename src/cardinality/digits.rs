@@ -3,10 +3,18 @@
 //! One digit is the order encoding and radix 2 is the log encoding. With `k` digits a width `w` takes
 //! about `k * w^(1/k)` variables. Bounds on the leading digit propagate as in the order encoding, and on
 //! a later digit once those before it are tight (the compact order encoding of Tanjo et al., 2012).
+//! So except in binary the leading digit is *tall*: it may have more values than the others.
+
+use std::borrow::Cow;
 
 use super::Unary;
 use crate::cnf::{Lit, Sink};
 use crate::support::arithmetic::Int;
+
+/// The radix of numbers that are added, at a cost of its square for each digit.
+pub(crate) const RADIX: Int = 4;
+/// A leading digit may have this many times the values of the others.
+pub(crate) const TALLNESS: Int = 6;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Digits {
@@ -30,12 +38,20 @@ pub(super) fn digit_reaches(digit: &[Lit], value: Int) -> Lit {
 }
 
 impl Digits {
-    /// A fresh number that ranges over `min..=max`.
-    pub fn fresh(sink: &mut Sink, min: Int, max: Int, radix: Int) -> Self {
+    /// The fewest digits that reach `span` above their offset.
+    pub fn fewest_places(span: Int, radix: Int) -> usize {
+        let tallest = if radix == 2 { radix } else { TALLNESS * radix };
+        std::iter::successors(Some(span), |rest| (*rest >= tallest).then_some(rest / radix)).count()
+    }
+
+    /// A fresh number that ranges over `min..=max`. Of its digits, only the last of `places` may be tall.
+    pub fn fresh(sink: &mut Sink, min: Int, max: Int, radix: Int, places: usize) -> Self {
         let mut digits = Vec::new();
         let mut rest = max - min;
-        while rest > 0 {
-            digits.push(sink.fresh_chain(rest.min(radix - 1) as usize));
+        let places = places.max(Self::fewest_places(rest, radix));
+        while rest > 0 && digits.len() < places {
+            let length = if digits.len() + 1 == places { rest } else { rest.min(radix - 1) };
+            digits.push(sink.fresh_chain(length as usize));
             rest /= radix;
         }
         let number = Self { offset: min, radix, digits, max };
@@ -44,12 +60,13 @@ impl Digits {
     }
 
     /// The same number as `unary`, at two clauses for each value and digit that is not a plain view.
-    pub fn from_unary(sink: &mut Sink, unary: &Unary, radix: Int) -> Self {
+    pub fn from_unary(sink: &mut Sink, unary: &Unary, radix: Int, places: usize) -> Self {
         let (offset, span) = (unary.min(), unary.max() - unary.min());
         let mut digits = Vec::new();
         let mut weight: Int = 1;
+        let places = places.max(Self::fewest_places(span, radix));
         while weight <= span {
-            let block = weight.saturating_mul(radix);
+            let block = if digits.len() + 1 == places { span + 1 } else { weight * radix };
             let digit_of = |value: Int| (value - offset) % block / weight;
             let largest = unary.values().iter().map(|&value| digit_of(value)).max().unwrap_or(0);
             if unary.values().is_sorted_by_key(|&value| digit_of(value)) {
@@ -70,6 +87,23 @@ impl Digits {
             weight = block;
         }
         Self { offset, radix, digits, max: unary.max() }
+    }
+
+    /// The same number, with a tall digit split so that it lines up with one of `places` digits.
+    pub(super) fn spread(&self, sink: &mut Sink, places: usize) -> Cow<'_, Self> {
+        let Some((leading, lower)) = self.digits.split_last() else { return Cow::Borrowed(self) };
+        if self.digits.len() >= places || (leading.len() as Int) < self.radix {
+            return Cow::Borrowed(self);
+        }
+        // A digit of a weighted literal repeats that literal, and so skips values.
+        let levels = (1..=leading.len() as Int)
+            .filter(|&level| digit_reaches(leading, level) != digit_reaches(leading, level + 1));
+        let unary = Unary::new(
+            [0].into_iter().chain(levels.clone()),
+            levels.map(|level| digit_reaches(leading, level)),
+        );
+        let upper = Self::from_unary(sink, &unary, self.radix, places - lower.len());
+        Cow::Owned(Self { digits: [lower, &upper.digits].concat(), ..*self })
     }
 
     pub fn digit(&self, place: usize) -> &[Lit] {
@@ -94,7 +128,7 @@ impl Digits {
     }
 
     /// The digits of `value`, least significant first. The last takes whatever is left.
-    fn split(&self, value: Int) -> impl Iterator<Item = (&[Lit], Int)> {
+    pub fn split(&self, value: Int) -> impl Iterator<Item = (&[Lit], Int)> {
         let mut rest = value - self.offset;
         self.digits.iter().enumerate().map(move |(place, digit)| {
             let level = if place + 1 == self.digits.len() { rest } else { rest % self.radix };

@@ -39,13 +39,16 @@ pub(super) fn reduce(
 fn add(sink: &mut Sink, left: &Digits, right: &Digits, headroom: Int, sides: Sides) -> Result<Digits, Halt> {
     let (radix, offset) = (left.radix, left.offset + right.offset);
     let span = left.max + right.max - offset;
+    let places =
+        Digits::fewest_places(span.min(headroom), radix).max(left.digits.len()).max(right.digits.len());
+    let (left, right) = (left.spread(sink, places), right.spread(sink, places));
     let mut digits = Vec::new();
     let (mut carry, mut weight) = (Lit::FALSE, 1);
     loop {
         let (a, b) = (left.digit(digits.len()), right.digit(digits.len()));
         let carry_in: &[Lit] = if carry == Lit::FALSE { &[] } else { &[carry] };
         let most = (a.len() + b.len() + carry_in.len()) as Int;
-        if span.min(headroom) / weight < radix {
+        if digits.len() + 1 == places {
             // The leading digit has no carry: it stops one step beyond what matters.
             let length = most.min(span / weight).min(headroom / weight + 1);
             let overflow = if length > headroom / weight { Overflow::Saturate } else { Overflow::Impossible };

@@ -2,10 +2,10 @@
 
 use std::rc::Rc;
 
-use super::choice::{LARGEST_FORCED, RADIX, SumEncoding, allowance, cheapest_plan, to_digits};
+use super::choice::{LARGEST_FORCED, SumEncoding, allowance, cheapest_plan, to_digits};
 use super::comparator::{require_pair, require_precedence, require_same_digits};
 use super::comparison::Comparison;
-use super::{Digits, Number, Sides, SumPolicy, Unary, adder, mixed_radix};
+use super::{Digits, Number, RADIX, Sides, SumPolicy, Unary, adder, mixed_radix};
 use crate::cnf::{Halt, Lit, Sink};
 use crate::support::arithmetic::{Int, floor_div};
 
@@ -141,6 +141,7 @@ impl Sum {
             sink,
             &Unary::new([0, offset.max(1)], [Lit::constant(offset > 0)]),
             2,
+            1,
         ));
         let total = adder::add(sink, &numbers)?;
         Ok(total.digits.iter().map(|bit| bit.first().copied().unwrap_or(Lit::FALSE)).collect())

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use clap::ValueEnum;
 use varisat::ExtendFormula;
 
-use super::{Digits, Number, Sum, SumPolicy, Totalizer, Unary, at_most_one};
+use super::{Digits, Number, RADIX, Sum, SumPolicy, Totalizer, Unary, at_most_one};
 use crate::cardinality::{AtMostOneEncoding, SumEncoding};
 use crate::cnf::{Lit, Sink};
 use crate::limits::Interrupt;
@@ -62,7 +62,7 @@ fn random_sum(sink: &mut Sink, random: &mut fastrand::Rng) -> Sum {
     for _ in 0..count {
         let (min, span) = (random.i128(-4..=4), random.i128(1..=[40, 20, 6, 3, 2, 1][count as usize - 1]));
         let number = match random.u8(..3) {
-            0 => Number::Digits(Digits::fresh(sink, min, min + span, radix)),
+            0 => Number::Digits(Digits::fresh(sink, min, min + span, radix, 1)),
             1 => Number::Unary(Unary::fresh(sink, min..=min + span)),
             _ => Number::Unary(Unary::fresh(sink, (0..=span.min(4)).map(|step| min + step * step))),
         };
@@ -103,6 +103,53 @@ fn sums_allow_exactly_their_ranges_and_only_under_the_guard() {
                 "{policy:?}, seed {seed}, total {total}"
             );
             assert!(allows(&[&literals[..], &[!guard]].concat()), "{policy:?}, seed {seed}, total {total}");
+        }
+    }
+}
+
+#[test]
+fn digits_multiply_exactly_whatever_their_offsets_and_places() {
+    let policy = policies().next().unwrap();
+    for seed in 0..30 {
+        let (mut sink, mut random) = (sink(), fastrand::Rng::with_seed(seed));
+        let [left, right] = [40, 6].map(|widest| {
+            let (min, mut factor) = (random.i128(-2..=2), Sum::default());
+            let digits =
+                Digits::fresh(&mut sink, min, min + random.i128(1..=widest), RADIX, random.usize(1..=3));
+            factor.push(if seed % 3 == 0 { -1 } else { 1 }, Rc::new(Number::Digits(digits)));
+            factor
+        });
+        let (mut product, most) = (Sum::default(), random.i128(0..=60));
+        let least = most - random.i128(0..=60);
+        product.push_product(&mut sink, &left, &right, most).unwrap();
+        product.require_within(&mut sink, &[(least, most)], policy).unwrap();
+        let mut allows = allows(&mut sink);
+        for ((first, a), (second, b)) in itertools::iproduct!(totals(&left), totals(&right)) {
+            assert_eq!(
+                allows(&[first, second].concat()),
+                (least..=most).contains(&(a * b)),
+                "seed {seed}: {a} * {b}"
+            );
+        }
+    }
+}
+
+#[test]
+fn numbers_of_unlike_places_line_up() {
+    let policy = policies().next().unwrap();
+    for (places, range) in itertools::iproduct!([[1, 2], [1, 3], [3, 2]], [(-99, -3), (0, 0), (2, 5)]) {
+        let (mut sink, mut difference) = (sink(), Sum::default());
+        for (sign, places) in [1, -1].into_iter().zip(places) {
+            difference.push(sign, Rc::new(Number::Digits(Digits::fresh(&mut sink, 0, 21, RADIX, places))));
+        }
+        difference.require_within(&mut sink, &[range], policy).unwrap();
+        let mut allows = allows(&mut sink);
+        for (literals, total) in totals(&difference) {
+            assert_eq!(
+                allows(&literals),
+                (range.0..=range.1).contains(&total),
+                "{places:?}: {total} in {range:?}"
+            );
         }
     }
 }

@@ -30,7 +30,7 @@ impl Encoder {
         let last = circuit.node_count as Int - 1;
         let layout = match Layout::beside(&Domain::range(0, last), [], &self.settings) {
             Layout::Order { .. } if last * circuit.arcs.len() as Int > self.settings.threshold(1_000_000) => {
-                Layout::Digits { radix: 4 }
+                Layout::SUMMED
             }
             layout => layout,
         };

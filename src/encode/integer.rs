@@ -61,11 +61,11 @@ impl Encoder {
                 at_most_one(sink, &literals, policy.at_most_one)?;
                 Ok(Form::OneHot(values, None))
             }
-            Layout::Digits { radix } if domain.size() > 1 => {
+            Layout::Digits { radix, places } if domain.size() > 1 => {
                 // Bits that count from 0 serve in products as they are.
                 let from_zero = radix == 2 && (0..=domain.max() / 2).contains(&domain.min());
                 let min = if from_zero { 0 } else { origin.unwrap_or(domain.min()) };
-                let number = Number::Digits(Digits::fresh(sink, min, domain.max(), radix));
+                let number = Number::Digits(Digits::fresh(sink, min, domain.max(), radix, places));
                 number.require_within(sink, domain.ranges())?;
                 Ok(Form::Number(Rc::new(number)))
             }
@@ -105,7 +105,7 @@ impl Encoder {
     }
 
     /// The variable in digits of `radix`, unless it already has digits of another.
-    pub(super) fn number_in_radix(&mut self, var: Var, radix: Int) -> Rc<Number> {
+    pub(super) fn number_in_radix(&mut self, var: Var, radix: Int, places: usize) -> Rc<Number> {
         let number = self.number(var);
         let Number::Unary(unary) = &*number else { return number };
         let form = &mut self.integers[var.index()].form;
@@ -114,7 +114,7 @@ impl Encoder {
         {
             return digits.clone();
         }
-        let digits = Rc::new(Number::Digits(Digits::from_unary(&mut self.sink, unary, radix)));
+        let digits = Rc::new(Number::Digits(Digits::from_unary(&mut self.sink, unary, radix, places)));
         if matches!(form, Form::Number(_)) {
             *form = Form::Bridged(number.clone(), digits.clone());
         }

@@ -1,6 +1,7 @@
 //! The ways to write a variable.
 
 use super::settings::{IntegerEncoding, Settings};
+use crate::cardinality::RADIX;
 use crate::model::Domain;
 use crate::support::arithmetic::Int;
 
@@ -12,15 +13,15 @@ pub(super) enum Layout {
     /// A literal per value, and thresholds only on demand.
     OneHot,
     /// A literal per threshold. `valued` says that constraints also speak of its single values.
-    Order {
-        valued: bool,
-    },
-    Digits {
-        radix: Int,
-    },
+    Order { valued: bool },
+    /// Numbers that meet have their leading digits in the last of the same `places`, if they reach it.
+    Digits { radix: Int, places: usize },
 }
 
 impl Layout {
+    pub const BITS: Self = Self::Digits { radix: 2, places: 1 };
+    pub const SUMMED: Self = Self::Digits { radix: RADIX, places: 1 };
+
     pub fn is_valued(self) -> bool {
         matches!(self, Self::OneHot | Self::Order { valued: true })
     }
@@ -34,7 +35,7 @@ impl Layout {
                 Self::Order { valued: false }
             }
             Some(digits) => digits,
-            None => Self::Digits { radix: 4 },
+            None => Self::SUMMED,
         })
     }
 }
@@ -42,7 +43,7 @@ impl Layout {
 pub(super) fn forced(size: Int, settings: &Settings) -> Option<Layout> {
     match settings.integers {
         IntegerEncoding::Order if size <= WIDEST_FORCED_ORDER => Some(Layout::Order { valued: false }),
-        IntegerEncoding::Log if size > 2 => Some(Layout::Digits { radix: 2 }),
+        IntegerEncoding::Log if size > 2 => Some(Layout::BITS),
         _ => None,
     }
 }

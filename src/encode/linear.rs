@@ -167,7 +167,7 @@ impl Encoder {
             return false;
         }
         let literals = |var: Var| match (self.layout(var), self.domains[var.index()].size()) {
-            (Layout::Digits { radix }, size) => radix * Int::from(size.ilog(radix) + 1),
+            (Layout::Digits { radix, .. }, size) => radix * Int::from(size.ilog(radix) + 1),
             (_, size) => size - 1,
         };
         let (min, max) = expr.bounds(&self.domains);
@@ -185,14 +185,16 @@ impl Encoder {
             expr.terms.to_vec()
         };
         let radix_and_scale = rest.iter().find_map(|&(var, coefficient)| match self.layout(var) {
-            Layout::Digits { radix } => Some((radix, coefficient.abs())),
+            Layout::Digits { radix, places } => Some((radix, places, coefficient.abs())),
             _ => None,
         });
         for &(var, coefficient) in &rest {
             self.sink.reserve(1)?;
             let number = match radix_and_scale {
-                Some((radix, scale)) if coefficient.abs() == scale && (rest.len() == 2 || scale == 1) => {
-                    self.number_in_radix(var, radix)
+                Some((radix, places, scale))
+                    if coefficient.abs() == scale && (rest.len() == 2 || scale == 1) =>
+                {
+                    self.number_in_radix(var, radix, places)
                 }
                 _ => self.number(var),
             };

@@ -7,7 +7,9 @@
 use super::coordinates::Grid;
 use super::cumulative::prefers_time_points;
 use super::layout::{Layout, WIDEST_FORCED_ORDER, forced};
+use super::product::multiplies_digits;
 use super::settings::{IntegerEncoding, Settings};
+use crate::cardinality::{Digits, RADIX, TALLNESS};
 use crate::model::{Constraint, Domain, Expr, Function, Interval, Kind, Operator, Var};
 use crate::support::arithmetic::Int;
 use crate::support::partition::Partition;
@@ -18,7 +20,6 @@ const SHORT_ROW: Int = 64;
 /// The most values of a one-hot variable: one that is only compared for equality, and the index of a grid.
 const WIDEST_VALUED: Int = 1024;
 const WIDEST_INDEX: Int = 1 << 16;
-const SUMMED_RADIX: Int = 4;
 /// Variables that are copies of each other count from one place, if that widens none by more than this factor.
 const MOST_PADDING: Int = 16;
 /// Two digits of up to this radix prove job shops faster than three smaller ones.
@@ -315,6 +316,11 @@ impl Survey<'_> {
             let is_near = |least: &Int| domain.max() - least <= MOST_PADDING * (domain.max() - domain.min());
             origins.extend(least.filter(is_near).map(|least| (Var::from_index(index), least)));
         }
+        // Digits that count from 0 multiply with no further terms.
+        let factors = self.domains.iter().enumerate().filter(|&(index, domain)| {
+            self.usage[index].multiplied && (0..=domain.max() / 2).contains(&domain.min())
+        });
+        origins.extend(factors.map(|(index, _)| (Var::from_index(index), 0)));
         let settings = self.settings;
         let choose = |(index, (domain, usage)): (usize, (&Domain, &Usage))| {
             let size = domain.size();
@@ -342,11 +348,11 @@ impl Survey<'_> {
                 || per_row <= settings.threshold(SHORT_ROW) && size <= settings.threshold(2048);
             match () {
                 () if stays_in_order && !usage.multiplied => order,
-                () if group.multiplied => Layout::Digits { radix: 2 },
-                () if group.summed || group.copies * 2 > group.rows => Layout::Digits { radix: SUMMED_RADIX },
-                () => {
-                    Layout::Digits { radix: balanced_radix(group.widest, settings.threshold(LARGEST_RADIX)) }
+                () if group.multiplied && !multiplies_digits(group.widest, settings) => Layout::BITS,
+                () if group.summed || group.multiplied || group.copies * 2 > group.rows => {
+                    Layout::Digits { radix: RADIX, places: Digits::fewest_places(group.widest - 1, RADIX) }
                 }
+                () => compared_digits(group.widest, settings.threshold(LARGEST_RADIX)),
             }
         };
         (self.domains.iter().zip(&self.usage).enumerate().map(choose).collect(), origins)
@@ -354,10 +360,11 @@ impl Survey<'_> {
 }
 
 /// The least radix that covers `width` with as few digits, two at least, as `largest` would.
-fn balanced_radix(width: Int, largest: Int) -> Int {
+fn compared_digits(width: Int, largest: Int) -> Layout {
     let largest = largest.max(2);
     // Each further digit adds rows, so very wide numbers do better with smaller digits.
     let largest = if width > largest * largest { (largest / 2).max(2) } else { largest };
-    let digits = ((width - 1).ilog(largest) + 1).max(2);
-    (2..largest).find(|radix| radix.pow(digits) >= width).unwrap_or(largest)
+    let places = ((width - 1).ilog(largest) + 1).max(2);
+    let radix = (2..largest).find(|radix| TALLNESS * radix.pow(places) >= width).unwrap_or(largest);
+    Layout::Digits { radix, places: places as usize }
 }

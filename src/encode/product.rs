@@ -2,19 +2,21 @@
 //!
 //! - Narrow factors are tabulated: a clause per pair of values, and two when thresholds carry the bounds.
 //! - A factor of few values guards a linear equality for each.
-//! - Wide factors multiply their magnitudes bit by bit, in about `17b²` clauses with weak propagation,
+//! - Wider factors multiply digit by digit, and bounds propagate through the leading ones.
+//! - The widest multiply their magnitudes bit by bit, in about `17b²` clauses with weak propagation,
 //!   and the signs are settled apart (as in Picat: Zhou and Kjellerstrand, 2016).
 
 use rustc_hash::FxHashMap;
 
 use super::layout::Layout;
 use super::{Encoded, Encoder, Settings};
-use crate::cardinality::{Digits, Number, Sum};
+use crate::cardinality::{Digits, Number, RADIX, Sum};
 use crate::cnf::{Halt, Lit, Sink};
 use crate::model::{Domain, Expr, Function, Operator, Var};
 use crate::support::arithmetic::Int;
 
 const FEW_VALUES: Int = 16;
+const WIDEST_IN_DIGITS: Int = 1 << 32;
 
 /// Whether the arguments have few enough combinations to list. A repeated argument counts once.
 pub(super) fn can_tabulate(arguments: &[Expr], domains: &[Domain], settings: &Settings) -> bool {
@@ -30,6 +32,11 @@ pub(super) fn can_tabulate(arguments: &[Expr], domains: &[Domain], settings: &Se
 /// A factor of up to this many values is cheaper case by case than in bits.
 pub(super) fn few_values(settings: &Settings) -> Int {
     settings.threshold(FEW_VALUES).max(2)
+}
+
+/// Whether a product of this width is narrow enough to be written in order-encoded digits.
+pub(super) fn multiplies_digits(width: Int, settings: &Settings) -> bool {
+    !settings.frugal && width <= WIDEST_IN_DIGITS
 }
 
 impl Encoder {
@@ -79,6 +86,14 @@ impl Encoder {
         }
         if is_tabulated {
             return self.tabulate(Operator::Product, target, &factors);
+        }
+        let is_binary = |var| self.layout(var) == Layout::BITS;
+        let (min, max) = target.bounds(&self.domains);
+        if fits
+            && multiplies_digits(max - min, &self.settings)
+            && !factors.iter().flat_map(Expr::vars).any(is_binary)
+        {
+            return self.multiply_digits(target, &factors);
         }
         self.multiply_bits(target, &factors)
     }
@@ -144,6 +159,22 @@ impl Encoder {
         Ok("table of cases")
     }
 
+    fn multiply_digits(&mut self, target: &Expr, factors: &[Expr; 2]) -> Encoded {
+        let [left, right] = factors.each_ref().map(|factor| {
+            let mut sum = Sum { terms: Vec::new(), offset: factor.offset };
+            factor
+                .terms
+                .iter()
+                .for_each(|&(var, weight)| sum.push(weight, self.number_in_radix(var, RADIX, 1)));
+            sum
+        });
+        let mut difference = self.sum(&-target)?;
+        let most = target.max(&self.domains);
+        difference.push_product(&mut self.sink, &left, &right, most)?;
+        difference.require_within(&mut self.sink, &[(0, 0)], self.settings.sums)?;
+        Ok("products of digits")
+    }
+
     fn multiply_bits(&mut self, target: &Expr, factors: &[Expr; 2]) -> Encoded {
         let target = self.view(target)?;
         let (left, right) = (self.bits_of_magnitude(&factors[0])?, self.bits_of_magnitude(&factors[1])?);
@@ -186,7 +217,7 @@ impl Encoder {
         };
         let var = match view.as_affine() {
             Some((var, 1 | -1)) if view.offset == 0 && is_plain(self, var) => var,
-            _ => self.magnitude_of(view, Some(Layout::Digits { radix: 2 }))?,
+            _ => self.magnitude_of(view, Some(Layout::BITS))?,
         };
         let bits = match &*self.number(var) {
             Number::Digits(digits) => digits.digits.iter().map(|bit| bit[0]).collect(),

@@ -73,8 +73,7 @@ impl Encoder {
                         .extend(thresholds.map(|(at, &threshold)| unary.reaches(at).is(value >= threshold)));
                 }
                 Number::Digits(digits) => {
-                    for (weight, digit) in digits.places() {
-                        let level = (value - digits.offset) / weight % digits.radix;
+                    for (digit, level) in digits.split(value) {
                         phases.extend(digit.iter().zip(0..).map(|(lit, below)| lit.is(level > below)));
                     }
                 }
