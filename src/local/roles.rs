@@ -4,7 +4,8 @@
 //! least or the greatest value that they allow. Variables are settled in that way for as long as any can be, and
 //! then the likeliest decision is taken as known.
 
-use std::collections::BTreeSet;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -13,13 +14,16 @@ use crate::model::{
     Constraint, Direction, Kind, Literal, Model, Occurrences, Var, as_implication, for_each_lock,
     reifications,
 };
-use crate::support::arithmetic::Int;
+use crate::support::arithmetic::{Int, approximate};
 
 /// A variable that is only pressed against constraints follows from them if they have no more variables than this.
 const MOST_INPUTS: usize = 400;
 /// A long equality is tried as the definition of no more of its variables than this.
 const MOST_UNKNOWNS: usize = 4;
-const STEPS_PER_OCCURRENCE: u64 = 8;
+const MOST_REVERSALS: usize = 3;
+/// Other decisions replace the likeliest if they have no more than this part of the bits.
+const SIMPLER: f64 = 0.93;
+const STEPS_PER_OCCURRENCE: u64 = 10;
 
 #[derive(Clone, Debug)]
 pub(super) struct Rule {
@@ -41,7 +45,8 @@ pub(crate) struct Roles {
 }
 
 impl Roles {
-    pub fn new(model: &Model) -> Self {
+    /// `declared` has the open variables in the order of the model's author.
+    pub fn new(model: &Model, declared: &[Var]) -> Self {
         let count = model.domains.len();
         let occurrences = Occurrences::new(count, &model.constraints);
         let mut candidates = definitions(model, &occurrences);
@@ -63,10 +68,18 @@ impl Roles {
         candidates.extend(sums(model));
         candidates.extend(spellings(model));
         candidates.extend(pressures(model, &occurrences));
-        let likeliest = model
-            .open_vars()
+        let settler = Settler::new(model, candidates);
+        let by_kind = declared
+            .iter()
+            .copied()
             .sorted_by_key(|var| (doubts[var.index()], model.domains[var.index()].size().ilog2() / 2));
-        let (rules, decisions) = settle(model, candidates, likeliest);
+        let by_age = declared.iter().copied().sorted_by_key(|var| doubts[var.index()].max(1));
+        let [by_kind, by_age] = [by_kind, by_age].map(|likeliest| settler.settle_fewest(model, likeliest));
+        let (rules, mut decisions) = if is_simpler(model, &by_age.1, &by_kind.1) { by_age } else { by_kind };
+        let rules = rules.into_iter().map(|position| settler.candidates[position].clone()).collect();
+        let mut is_decision = vec![false; count];
+        decisions.iter().for_each(|var| is_decision[var.index()] = true);
+        decisions = declared.iter().copied().filter(|var| is_decision[var.index()]).collect();
         let mut roles =
             Self { occurrences, rules, ranks: vec![None; count], decisions, groups: vec![None; count] };
         roles.rules.iter().zip(0..).for_each(|(rule, rank)| roles.ranks[rule.var.index()] = Some(rank));
@@ -254,38 +267,73 @@ fn pressures(model: &Model, occurrences: &Occurrences) -> Vec<Rule> {
     rules
 }
 
-/// The rules that are used, in order, and the decisions. Of several rules that are ready, the first listed wins.
-fn settle(
-    model: &Model,
+/// Whether one set of decisions is clearly fewer, or narrower, than another.
+fn is_simpler(model: &Model, own: &[Var], other: &[Var]) -> bool {
+    let bits = |var: &Var| 1.0 + approximate(model.domains[var.index()].size()).log2();
+    own.iter().map(bits).sum::<f64>() < SIMPLER * other.iter().map(bits).sum::<f64>()
+}
+
+/// Rules that wait for their inputs.
+struct Settler {
     candidates: Vec<Rule>,
-    mut likeliest: impl Iterator<Item = Var>,
-) -> (Vec<Rule>, Vec<Var>) {
-    let mut is_known = model.domains.iter().map(|domain| domain.fixed().is_some()).collect_vec();
-    let (mut waiting, mut missing) = (vec![Vec::new(); is_known.len()], vec![0; candidates.len()]);
-    for (position, rule) in candidates.iter().enumerate() {
-        for &index in &rule.constraints {
-            model.constraints[index as usize].for_each_var(|input| {
-                if input != rule.var && !is_known[input.index()] {
-                    waiting[input.index()].push(position as u32);
-                    missing[position] += 1;
-                }
-            });
+    is_fixed: Vec<bool>,
+    /// By variable, the rules that it is an input of.
+    waiting: Vec<Vec<u32>>,
+    /// By rule, its number of inputs.
+    inputs: Vec<u32>,
+}
+
+impl Settler {
+    fn new(model: &Model, candidates: Vec<Rule>) -> Self {
+        let is_fixed = model.domains.iter().map(|domain| domain.fixed().is_some()).collect_vec();
+        let (mut waiting, mut inputs) = (vec![Vec::new(); is_fixed.len()], vec![0; candidates.len()]);
+        for (position, rule) in candidates.iter().enumerate() {
+            for &index in &rule.constraints {
+                model.constraints[index as usize].for_each_var(|input| {
+                    if input != rule.var && !is_fixed[input.index()] {
+                        waiting[input.index()].push(position as u32);
+                        inputs[position] += 1;
+                    }
+                });
+            }
         }
+        Self { candidates, is_fixed, waiting, inputs }
     }
-    let mut ready: BTreeSet<usize> = missing.iter().positions(|&missing| missing == 0).collect();
-    let (mut rules, mut decisions) = (Vec::new(), Vec::new());
-    loop {
-        let rule = ready.pop_first().map(|position| &candidates[position]);
-        let Some(var) = rule.map(|rule| rule.var).or_else(|| likeliest.next()) else { break };
-        if std::mem::replace(&mut is_known[var.index()], true) {
-            continue;
+
+    /// A decision that was taken early may follow from those that came after it, so they are taken again in reverse.
+    fn settle_fewest(&self, model: &Model, likeliest: impl Iterator<Item = Var>) -> (Vec<usize>, Vec<Var>) {
+        let mut best = self.settle(likeliest);
+        for _ in 0..MOST_REVERSALS {
+            let next = self.settle(best.1.iter().rev().copied());
+            if !is_simpler(model, &next.1, &best.1) {
+                break;
+            }
+            best = next;
         }
-        rule.map_or_else(|| decisions.push(var), |rule| rules.push(rule.clone()));
-        for &position in &waiting[var.index()] {
-            missing[position as usize] -= 1;
-            ready.extend((missing[position as usize] == 0).then_some(position as usize));
-        }
+        best
     }
-    decisions.sort_unstable();
-    (rules, decisions)
+
+    /// The rules that are used and the decisions, both in order. Of several rules that are ready, the first listed wins.
+    fn settle(&self, mut likeliest: impl Iterator<Item = Var>) -> (Vec<usize>, Vec<Var>) {
+        let (mut is_known, mut missing) = (self.is_fixed.clone(), self.inputs.clone());
+        let mut ready: BinaryHeap<_> =
+            missing.iter().positions(|&missing| missing == 0).map(Reverse).collect();
+        let (mut rules, mut decisions) = (Vec::new(), Vec::new());
+        loop {
+            let rule = ready.pop().map(|Reverse(position)| position);
+            let Some(var) = rule.map(|position| self.candidates[position].var).or_else(|| likeliest.next())
+            else {
+                break;
+            };
+            if std::mem::replace(&mut is_known[var.index()], true) {
+                continue;
+            }
+            rule.map_or_else(|| decisions.push(var), |rule| rules.push(rule));
+            for &position in &self.waiting[var.index()] {
+                missing[position as usize] -= 1;
+                ready.extend((missing[position as usize] == 0).then_some(Reverse(position as usize)));
+            }
+        }
+        (rules, decisions)
+    }
 }

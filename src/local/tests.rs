@@ -14,6 +14,10 @@ use crate::model::{
 };
 use crate::support::allowance::Allowance;
 
+fn roles(model: &Model) -> Roles {
+    Roles::new(model, &model.open_vars().collect_vec())
+}
+
 fn least(domains: &[Domain]) -> Vec<i64> {
     domains.iter().map(|domain| domain.min() as i64).collect()
 }
@@ -22,7 +26,7 @@ fn least(domains: &[Domain]) -> Vec<i64> {
 fn an_assignment_knows_its_violations_and_its_objective_after_any_moves() {
     for seed in 0..400 {
         let (sample, mut random) = (sample(seed), Rng::with_seed(seed));
-        let (model, roles) = (&sample.model, Roles::new(&sample.model));
+        let (model, roles) = (&sample.model, roles(&sample.model));
         let mut assignment = Assignment::new(model, &roles, least(&model.domains));
         for _ in 0..60 {
             let Some(&var) = random.choice(&roles.decisions) else { break };
@@ -55,7 +59,7 @@ fn a_walk_finds_only_solutions_and_nearly_always_the_best() {
     let (interrupt, mut solvable, mut optimal) = (Interrupt::default(), 0, 0);
     for seed in 0..150 {
         let sample = sample(seed);
-        let roles = Roles::new(&sample.model);
+        let roles = roles(&sample.model);
         let mut walk = Walk::new(&sample.model, &roles, least(&sample.model.domains), Rng::with_seed(seed));
         let mut run = |best| walk.run(best, &mut Allowance::new(2_000_000, &interrupt));
         let best =
@@ -93,12 +97,26 @@ fn constructions_stay_within_the_domains_and_often_succeed() {
 fn selections_hold_only_decisions_and_let_some_go() {
     for seed in 0..200 {
         let (sample, mut random) = (sample(seed), Rng::with_seed(seed));
-        let (model, roles) = (&sample.model, Roles::new(&sample.model));
+        let (model, roles) = (&sample.model, roles(&sample.model));
         for (selection, values) in Selection::all_for(model, &roles).into_iter().zip(&sample.solutions) {
-            let held = selection.held(model, &roles, values, 0.4, &mut random);
+            let held = selection.held(model, &roles, &roles.decisions, values, 0.4, &mut random);
             assert!(held.iter().all(|var| roles.decisions.contains(var)), "seed {seed}");
             assert!(held.len() as f64 <= 0.6 * roles.decisions.len() as f64, "seed {seed}: {selection:?}");
         }
+    }
+}
+
+#[test]
+fn the_independent_decisions_of_a_solution_settle_the_others() {
+    for seed in 0..300 {
+        let sample = sample(seed);
+        let roles = roles(&sample.model);
+        let Some(values) = sample.solutions.last() else { continue };
+        let (independent, _) = roles.independent(&sample.model, values, &Interrupt::default());
+        let agrees =
+            |other: &[i64], vars: &[Var]| vars.iter().all(|var| other[var.index()] == values[var.index()]);
+        let mut alike = sample.solutions.iter().filter(|other| agrees(other, &independent));
+        assert!(alike.all(|other| agrees(other, &roles.decisions)), "seed {seed}");
     }
 }
 

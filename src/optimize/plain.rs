@@ -22,7 +22,7 @@ impl Plain {
     /// Found at the cost of the first worker that asks.
     pub fn roles(&self, worker: &mut Worker) -> &Roles {
         self.roles.get_or_init(|| {
-            let roles = Roles::new(&self.reduced.model);
+            let roles = Roles::new(&self.reduced.model, &self.reduced.declared());
             worker.charge_steps(roles.steps());
             roles
         })

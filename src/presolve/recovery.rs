@@ -92,6 +92,17 @@ impl Recovery {
         values
     }
 
+    /// The variable that an added one speaks of, and any other itself.
+    pub(super) fn origin(&self, var: Var) -> Var {
+        let position = self.added.binary_search_by_key(&var, |added| added.0);
+        let source = position.ok().and_then(|position| match &self.added[position].1 {
+            Definition::Truth(expr, _) => expr.vars().next(),
+            Definition::Cases(cases, _) => cases.first()?.1.vars().next(),
+            _ => None,
+        });
+        source.map_or(var, |source| self.origin(source))
+    }
+
     pub fn len(&self) -> usize {
         self.frozen.len() + self.recent.len()
     }

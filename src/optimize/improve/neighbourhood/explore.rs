@@ -56,6 +56,8 @@ pub(super) struct Outcome {
     pub found: Arc<Solution>,
     /// The neighbourhood holds nothing better than that.
     pub is_finished: bool,
+    /// It took no search to see that.
+    pub is_trivial: bool,
 }
 
 /// Where a restricted model leads from `centre`, by a minimiser or, with no `method`, by lemmas.
@@ -68,7 +70,7 @@ pub(super) fn explore(
     effort: u64,
 ) -> Result<Outcome, Abort> {
     let (started, ceiling) = (worker.ticks(), aim.ceiling(centre));
-    let ended = |is_finished| Ok(Outcome { found: centre.clone(), is_finished });
+    let ended = |is_finished| Ok(Outcome { found: centre.clone(), is_finished, is_trivial: is_finished });
     let Some(method) = method else {
         let Some(reduced) = under_ceiling(worker, reduced, ceiling, worker.brief.keep())? else {
             return ended(true);
@@ -144,5 +146,5 @@ fn descend(
             Err(abort) => return Err(abort),
         }
     }
-    Ok(Outcome { found, is_finished: floor > ceiling })
+    Ok(Outcome { found, is_finished: floor > ceiling, is_trivial: false })
 }

@@ -45,6 +45,8 @@ const PARTS_OF_DECISIONS: usize = 3;
 /// The share of a solution that is let go lies within these. At first it is no more than the third.
 const SHARES: (f64, f64) = (0.001, 0.9);
 const LARGEST_FIRST_SHARE: f64 = 0.25;
+/// A part that presolve refutes grows by this factor.
+const LEAP: f64 = 1.35;
 /// A box is worth a try if a decision has more values than this. Its radius is this to the power of the share.
 const WIDE: Int = 200;
 const WIDEST_RADIUS: f64 = 1e6;
@@ -64,6 +66,14 @@ enum Part<'a> {
     Nearby,
 }
 
+/// The decisions that may be held.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Pool {
+    All,
+    /// Those that do not follow from earlier ones in the centre.
+    Independent,
+}
+
 /// How it is searched.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Engine {
@@ -75,8 +85,11 @@ pub(crate) struct Neighbourhoods<'a> {
     plain: &'a Plain,
     parts: Vec<Arm<Part<'a>>>,
     engines: Vec<Arm<Engine>>,
+    pools: [Arm<Pool>; 2],
     /// The solution whose neighbours are tried. It returns to the best whenever another tactic improves on that.
     centre: Option<Arc<Solution>>,
+    /// The independent decisions, and the objective of the centre that they were found for.
+    independent: Option<(Vec<Var>, Int)>,
     /// The best objective at the last turn.
     record: Option<Int>,
     /// Tries since the centre improved.
@@ -94,7 +107,9 @@ impl<'a> Neighbourhoods<'a> {
             plain,
             parts: Vec::new(),
             engines: Vec::new(),
+            pools: [Pool::Independent, Pool::All].map(|pool| Arm::new(pool, 1.0)),
             centre: None,
+            independent: None,
             record: None,
             stale: 0,
             stride: 0,
@@ -174,11 +189,25 @@ impl<'a> Neighbourhoods<'a> {
         } else {
             aim
         };
-        let (values, share) =
-            (plain.reduced.nearest(&centre.values), (engine.size * part.size).clamp(SHARES.0, SHARES.1));
-        let (model, roles) = (&plain.reduced.model, plain.roles(worker));
+        let (model, roles, values) =
+            (&plain.reduced.model, plain.roles(worker), plain.reduced.nearest(&centre.values));
+        let is_usable = |pool: &Pool| *pool == Pool::All || matches!(part.choice, Part::Decisions(_));
+        let Some(pool) = arms::next(&mut self.pools, is_usable) else { return Ok(None) };
+        let size = engine.size * part.size * pool.size;
+        let share = size.clamp(SHARES.0, SHARES.1);
         let held = match &part.choice {
-            Part::Decisions(selection) => selection.held(model, roles, &values, share, &mut worker.random),
+            Part::Decisions(selection) if pool.choice == Pool::All => {
+                selection.held(model, roles, &roles.decisions, &values, share, &mut worker.random)
+            }
+            Part::Decisions(selection) => {
+                self.independent.take_if(|known| known.1 != centre.objective);
+                let (decisions, _) = self.independent.get_or_insert_with(|| {
+                    let (decisions, steps) = roles.independent(model, &values, &worker.interrupt);
+                    worker.charge_steps(steps);
+                    (decisions, centre.objective)
+                });
+                selection.held(model, roles, decisions, &values, share, &mut worker.random)
+            }
             Part::Disagreeing => {
                 roles.agreeing(model, &values, &point.unwrap_or_default(), share, &mut worker.random)
             }
@@ -190,13 +219,18 @@ impl<'a> Neighbourhoods<'a> {
         let mut reduced = plain.reduced.clone();
         part.choice.restrict(&mut reduced.model, &held, &values, share, worker);
         let method = if let Engine::Compiled(method) = engine.choice { Some(method) } else { None };
-        let Outcome { found, is_finished } = explore(worker, reduced, centre, method, aim, effort)?;
+        let Outcome { found, is_finished, is_trivial } =
+            explore(worker, reduced, centre, method, aim, effort)?;
         let (spent, is_better) = (worker.ticks() - started, found.objective < centre.objective);
         if !matches!(aim, Aim::Leave(_)) {
             let growth = engine.judge(spent, effort, is_finished, is_better);
-            let growth = (share * growth).clamp(SHARES.0, SHARES.1) / (engine.size * part.size);
-            (engine.size, part.size) = (engine.size * growth.sqrt(), part.size * growth.sqrt());
+            let growth = if is_trivial { growth.max(LEAP) } else { growth };
+            let growth = (share * growth).clamp(SHARES.0, SHARES.1) / size;
+            let shared = if let Part::Decisions(_) = part.choice { growth.cbrt() } else { 1.0 };
+            let own = (growth / shared).sqrt();
+            (engine.size, part.size, pool.size) = (engine.size * own, part.size * own, pool.size * shared);
         }
+        pool.charge(spent, is_better);
         engine.charge(spent, is_better);
         part.charge(spent, is_better);
         Ok(Some(found))
