@@ -28,12 +28,10 @@ pub(crate) fn break_symmetry(model: &mut Model, declared: &[Vec<Vec<Var>>], inte
             .flat_map(|cycle| cycle.iter().copied().zip(cycle.iter().copied().cycle().skip(1)))
             .collect()
     };
-    let mut permutations: Vec<Permutation> = declared.iter().map(from_cycles).collect();
-    permutations.extend(columns::find_swaps(model, interrupt));
-    if !permutations.is_empty() {
-        let verifier = verify::Verifier::new(model);
-        permutations.retain(|permutation| !interrupt.is_raised() && verifier.is_symmetry(permutation));
-    }
+    let verifier = verify::Verifier::new(model);
+    let is_symmetry = |own: &Permutation| !interrupt.is_raised() && verifier.is_symmetry(own, &mut 0);
+    let mut permutations: Vec<Permutation> = declared.iter().map(from_cycles).filter(is_symmetry).collect();
+    permutations.extend(columns::find_swaps(model, &verifier, interrupt));
     permutations.iter().for_each(|permutation| require_no_smaller(model, permutation));
     classes + permutations.len()
 }

@@ -1,5 +1,6 @@
 //! Checks that a permutation of the variables maps the model onto itself.
 
+use std::cell::OnceCell;
 use std::hash::{BuildHasher, Hash};
 
 use rustc_hash::{FxBuildHasher, FxHashSet};
@@ -9,17 +10,16 @@ use crate::model::{Constraint, Expr, Function, Kind, Model, Occurrences, Operato
 
 pub(super) struct Verifier<'a> {
     model: &'a Model,
-    occurrences: Occurrences,
-    constraints: FxHashSet<Constraint>,
+    occurrences: OnceCell<Occurrences>,
 }
 
 impl<'a> Verifier<'a> {
     pub fn new(model: &'a Model) -> Self {
-        let constraints = model.constraints.iter().cloned().map(canonical).collect();
-        Self { model, occurrences: Occurrences::new(model.domains.len(), &model.constraints), constraints }
+        Self { model, occurrences: OnceCell::new() }
     }
 
-    pub fn is_symmetry(&self, permutation: &Permutation) -> bool {
+    /// Adds the occurrences that it reads to `visits`.
+    pub fn is_symmetry(&self, permutation: &Permutation, visits: &mut usize) -> bool {
         let model = self.model;
         let mut images: Vec<Var> = permutation.values().copied().collect();
         images.sort_unstable();
@@ -32,17 +32,36 @@ impl<'a> Verifier<'a> {
             return false;
         }
         let image = |var: Var| permutation.get(&var).copied().unwrap_or(var);
-        let touched: FxHashSet<usize> =
-            permutation.keys().flat_map(|&var| self.occurrences.of(var)).collect();
-        touched.into_iter().all(|index| {
-            let mut moved = model.constraints[index].clone();
+        let occurrences =
+            self.occurrences.get_or_init(|| Occurrences::new(model.domains.len(), &model.constraints));
+        let touched: FxHashSet<usize> = permutation.keys().flat_map(|&var| occurrences.of(var)).collect();
+        let touched = || touched.iter().map(|&index| model.constraints[index].clone());
+        let known: FxHashSet<Constraint> = touched().map(canonical).collect();
+        touched().all(|mut moved| {
+            moved.for_each_var(|_| *visits += 1);
             moved.visit_mut(|part| match part {
                 Part::Expr(expr) => *expr = expr.substituted(|var| Expr::from(image(var))),
                 Part::Literal(literal) => literal.var = image(literal.var),
             });
-            self.constraints.contains(&canonical(moved))
+            known.contains(&canonical(moved))
         })
     }
+}
+
+/// Whether some parts of a kind may change places.
+pub(super) fn is_unordered(kind: &Kind) -> bool {
+    matches!(
+        kind,
+        Kind::Clause(_)
+            | Kind::AtMostOne(_)
+            | Kind::ExactlyOne(_)
+            | Kind::Xor(_)
+            | Kind::Linear(..)
+            | Kind::AllDifferent(_)
+            | Kind::Function(_)
+            | Kind::NoOverlap(_)
+            | Kind::Cumulative(_)
+    )
 }
 
 /// One spelling for constraints that differ only in the order of interchangeable parts.
