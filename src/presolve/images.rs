@@ -13,9 +13,9 @@ pub(super) const MOST_CASES: Int = 4096;
 /// A domain of more ranges than this slows all that follows, and is not narrow anyway.
 const MOST_RANGES: usize = 1024;
 /// A product with more values than this is smaller in digits, where each hole costs clauses.
-const MOST_RESULTS: Int = 256;
+pub(super) const MOST_RESULTS: Int = 256;
 /// A sum keeps its holes only if they take this many times the room of its values.
-const SPARSITY: Int = 2;
+pub(super) const SPARSITY: Int = 2;
 const BUDGET: u64 = 1_000_000;
 
 impl Presolver<'_> {

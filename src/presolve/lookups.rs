@@ -20,7 +20,7 @@ const COPY_COST: usize = 2;
 const ADDER_COST: usize = 2;
 
 /// An element that always applies, with its target's variable and its index's.
-fn as_lookup(constraint: &Constraint) -> Option<(Var, Var, &Element)> {
+pub(super) fn as_lookup(constraint: &Constraint) -> Option<(Var, Var, &Element)> {
     let ([], Kind::Element(element)) = (&constraint.enforcement[..], &constraint.kind) else { return None };
     let (target, _) = element.target.as_affine().filter(|term| term.1.abs() == 1)?;
     let (index, _) = element.index.as_affine().filter(|term| term.0 != target)?;

@@ -14,6 +14,7 @@ mod disjunctions;
 mod distances;
 mod dominance;
 mod duplicates;
+mod entries;
 mod exhaustion;
 mod images;
 mod implied;
@@ -22,8 +23,10 @@ mod linear;
 mod lookups;
 mod precedences;
 mod probing;
+mod products;
 mod recovery;
 mod resources;
+mod rests;
 mod rewrite;
 mod rivals;
 mod steps;
@@ -75,6 +78,13 @@ pub(crate) struct Reduced {
 }
 
 impl Reduced {
+    /// The open variables in the user's order. One that presolve has added takes the place of its origin.
+    pub fn declared(&self) -> Vec<Var> {
+        let mut vars: Vec<Var> = self.model.open_vars().collect();
+        vars.sort_by_cached_key(|&var| self.recovery.origin(var));
+        vars
+    }
+
     /// The user's values, and those that follow for added variables, each moved to the nearest that its domain allows.
     pub fn nearest(&self, values: &[i64]) -> Vec<i64> {
         let nearest =

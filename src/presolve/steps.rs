@@ -29,7 +29,7 @@ impl Presolver<'_> {
 
 /// Repeated until little changes.
 #[rustfmt::skip]
-pub(super) const ROUND: [Step; 21] = [
+pub(super) const ROUND: [Step; 24] = [
     Step { scope: FirstModel, keeps: All,  work: |own, _| own.refute_positive_cycles() },
     Step { scope: FirstModel, keeps: All,  work: |own, _| own.restrict_to_cases() },
     Step { scope: EveryModel, keeps: All,  work: |own, _| own.propagate() },
@@ -49,6 +49,9 @@ pub(super) const ROUND: [Step; 21] = [
     Step { scope: FirstModel, keeps: Best, work: |own, _| own.alias_switches() },
     Step { scope: FirstModel, keeps: Best, work: |own, _| own.drop_implied_precedences() },
     Step { scope: FirstModel, keeps: Best, work: |own, _| own.relax_sums() },
+    Step { scope: FirstModel, keeps: Best, work: |own, _| own.relax_products() },
+    Step { scope: FirstModel, keeps: Best, work: |own, _| own.drop_dominated_entries() },
+    Step { scope: FirstModel, keeps: Best, work: |own, _| own.restrict_to_rests() },
     Step { scope: FirstModel, keeps: Best, work: |own, _| own.inline_definitions() },
     Step { scope: FirstModel, keeps: Best, work: |own, _| own.drop_blocked() },
 ];

@@ -1,13 +1,14 @@
 //! Presolve against brute force.
 
+use fastrand::Rng;
 use itertools::Itertools;
 
-use super::{Keep, Stop, add_implied, digest};
+use super::{Keep, Stop, add_implied, break_symmetry, digest};
 use crate::limits::Interrupt;
 use crate::model::samples::{Sample, sample};
 use crate::model::{
-    Constraint, Cumulative, Domain, Expr, Function, Int, Interval, Kind, Literal, Model, Operator, Task, Var,
-    Windows,
+    Constraint, Cumulative, Domain, Element, Expr, Function, Int, Interval, Kind, Literal, Model, Operator,
+    Task, Var, Windows,
 };
 
 /// The original's solutions that the reduced model's stand for.
@@ -210,4 +211,111 @@ fn the_totals_of_a_magic_sequence_follow_from_it_and_bound_its_numbers() {
     assert_eq!(model.check(&[values, spelled].concat()), Ok(()));
     let reduced = digest(model.into(), Keep::All, &Interrupt::default(), &mut 0).unwrap();
     assert!(reduced.model.domains[11..20].iter().all(|domain| domain.max() <= 1));
+}
+
+/// The presolved model, which has the optimum of the sample and stands for none but its solutions.
+fn digested_soundly(sample: &Sample) -> Option<Model> {
+    let solutions = recovered(sample, Keep::Best);
+    assert!(solutions.iter().all(|values| sample.solutions.contains(values)), "{:?}", sample.model);
+    let best = solutions.iter().map(|values| sample.objective(values)).min();
+    assert_eq!(best, sample.optimum(), "{:?}", sample.model);
+    best.map(|_| digested(&sample.model))
+}
+
+fn at_most(terms: impl IntoIterator<Item = (Var, Int)>, most: Int) -> Constraint {
+    Constraint::new(Kind::Linear(Expr::new(terms, 0), Domain::at_most(most)))
+}
+
+#[test]
+fn a_switched_amount_that_is_pressed_down_is_no_longer_a_product() {
+    let [switch, amount, product, other] = [0, 1, 2, 3].map(Var);
+    for seed in 0..300 {
+        let mut random = Rng::with_seed(seed);
+        let literal = if random.bool() { switch.into() } else { -&Expr::from(switch) + 1 };
+        let function = Function {
+            operator: Operator::Product,
+            target: product.into(),
+            arguments: vec![literal, amount.into()],
+        };
+        let results = (0..=7).filter(|_| seed % 3 > 0 || random.u8(..5) > 0).chain([8]);
+        let domains =
+            vec![Domain::range(0, 1), Domain::range(1, 9), Domain::from_values(results), Domain::range(0, 4)];
+        let mut terms = || [switch, amount, product, other].map(|var| (var, random.i128(-3..=3)));
+        let (row, costs) = (terms(), terms());
+        let constraints = vec![Constraint::new(Kind::Function(function)), at_most(row, 2)];
+        let sample = Sample::new(Model { domains, constraints, objective: Some(Expr::new(costs, 0)) });
+        let mut constraints = digested_soundly(&sample).into_iter().flat_map(|model| model.constraints);
+        let is_pressed_down = seed % 3 > 0 && row[2].1 >= 0 && costs[2].1 >= 0;
+        assert!(
+            !is_pressed_down || constraints.all(|own| !matches!(own.kind, Kind::Function(_))),
+            "seed {seed}"
+        );
+    }
+}
+
+#[test]
+fn a_cost_that_short_rows_hold_up_keeps_only_the_values_that_they_ask_for() {
+    for (sign, seed) in [1, -1].into_iter().cartesian_product(0..60) {
+        let (mut random, cost) = (Rng::with_seed(seed), Var(3));
+        let mut constraints = (0..3)
+            .map(|index| at_most([(Var(index), random.i128(1..=20)), (cost, -sign * random.i128(1..=2))], 0))
+            .collect_vec();
+        constraints.push(at_most((0..3).map(|index| (Var(index), -random.i128(1..=3))), -4));
+        let mut domains = vec![Domain::range(0, 2); 3];
+        domains.push(Domain::range(0, 40).image(sign, 0));
+        let objective = Expr::new([(cost, sign), (Var(0), random.i128(-5..=5))], 0);
+        let sample = Sample::new(Model { domains, constraints, objective: Some(objective) });
+        // It rests at up to seven values, which are listed if that halves its domain.
+        assert!(digested_soundly(&sample).is_none_or(|model| model.domains[3].size() < 14), "seed {seed}");
+    }
+}
+
+#[test]
+fn a_catalogue_loses_the_offers_that_are_dearer_and_no_larger() {
+    let [offer, size, price, first, second] = [0, 1, 2, 3, 4].map(Var);
+    let lookup = |target: Var, entries: [Int; 7]| {
+        let entries = entries.map(Expr::constant).into();
+        Constraint::new(Kind::Element(Box::new(Element {
+            index: offer.into(),
+            target: target.into(),
+            entries,
+        })))
+    };
+    // With a cost on size as well, an offer is beaten only by one of the same size.
+    for (cost_of_size, is_kept) in
+        [(0, [true, false, true, false, true, false, true]), (1, [true, true, true, false, true, true, true])]
+    {
+        let sample = Sample::new(Model {
+            domains: [6, 9, 9, 4, 4].map(|most| Domain::range(0, most)).into(),
+            constraints: vec![
+                lookup(size, [2, 1, 4, 4, 6, 5, 9]),
+                lookup(price, [1, 2, 3, 5, 6, 7, 9]),
+                at_most([(first, 2), (second, 3), (size, -1)], 0),
+            ],
+            objective: Some(Expr::new([(price, 2), (size, cost_of_size), (first, -5), (second, -7)], 0)),
+        });
+        let offers = &digested_soundly(&sample).unwrap().domains[0];
+        assert_eq!([0, 1, 2, 3, 4, 5, 6].map(|value| offers.contains(value)), is_kept);
+    }
+}
+
+#[test]
+fn columns_that_are_alike_keep_one_order_and_no_others_lose_any() {
+    for (costs, swaps) in [([1, 1, 1], 2), ([1, 2, 1], 1), ([1, 2, 3], 0)] {
+        let (amount, size) = (|column: u32| Var(column), |column: u32| Var(3 + column));
+        let mut constraints =
+            (0..3).map(|column| at_most([(amount(column), 1), (size(column), -2)], 0)).collect_vec();
+        constraints.push(at_most((0..3).map(|column| (amount(column), -1)), -3));
+        let objective = Some(Expr::new((0..3).map(size).zip(costs), 0));
+        let sample = Sample::new(Model { domains: vec![Domain::range(0, 2); 6], constraints, objective });
+        let mut model = sample.model.clone();
+        assert_eq!(break_symmetry(&mut model, &[], &Interrupt::default()), swaps);
+        let kept =
+            Sample::new(model).solutions.iter().map(|values| values[..6].to_vec()).unique().collect_vec();
+        let class = |values: &Vec<i64>| {
+            (0..3).map(|column| (costs[column], values[column], values[3 + column])).sorted().collect_vec()
+        };
+        let classes = sample.solutions.iter().map(class).sorted().dedup().collect_vec();
+        assert_eq!(kept.iter().map(class).sorted().collect_vec(), classes);
+    }
 }
