@@ -110,7 +110,7 @@ def conditions(draft: Draft, size: int) -> None:
     draft.pay(draft.some(draft.booleans, 2, 8), -9, 9)
 
 
-def fixed_charges(draft: Draft, size: int) -> None:
+def charged_bins(draft: Draft, size: int) -> None:
     """Bins that cost once they hold anything, which only the literals of their items say."""
     everything = []
     for _ in range(size // 4 + 2):
@@ -167,4 +167,37 @@ def tallies(draft: Draft, size: int) -> None:
         draft.pay([tally, *literals], -9, 9)
 
 
-SHAPES = (matrix, successors, areas, shared_sums, conditions, fixed_charges, branches, tallies)
+def catalogue(draft: Draft, size: int) -> None:
+    """Like machines that each take an offer, which has a capacity and a price that is paid only if they are used."""
+    count = draft.random.randint(3, 12)
+    capacities, prices = ([draft.amount(1, 9) for _ in range(count)] for _ in range(2))
+    top, loads = 9 * draft.unit, []
+    for _ in range(2 + size // 5):
+        offer, is_used = draft.between(0, count - 1), draft.switch(draft.chance(0.7))
+        capacity, price = (draft.integer(column[draft.value(offer)], 0, top) for column in (capacities, prices))
+        draft.model.add_element(offer, capacities, capacity)
+        draft.model.add_element(offer, prices, price)
+        room, cost = (draft.integer(draft.value(is_used) * draft.value(own), 0, top) for own in (capacity, price))
+        draft.model.add_multiplication_equality(room, [is_used, capacity])
+        draft.model.add_multiplication_equality(cost, [price, is_used])
+        draft.costs.append(cost + draft.is_odd() * draft.one_of(offer, room, -price))
+        loads.append(room)
+    draft.one_of(draft.at_least, draft.at_least, draft.row)(total(loads))
+
+
+def products(draft: Draft, size: int) -> None:
+    """Products of factors that are too wide to tabulate, in rows and in the objective."""
+    widest = draft.one_of(100, 100, 1000, 70_000)
+    least = draft.one_of(0, 0, 1, widest // 3, -widest)
+    factors = [draft.between(least, widest) for _ in range(2 + size // 8)]
+    results = []
+    for _ in range(1 + size // 8):
+        pair = [draft.random.choice(factors) * draft.one_of(1, 1, 1, -1, 2) + draft.is_odd() for _ in range(2)]
+        results.append(draft.result(draft.value(pair[0]) * draft.value(pair[1]), draft.one_of(widest, widest**2)))
+        with draft.enforced(0.1):
+            draft.model.add_multiplication_equality(results[-1], pair)
+    draft.row(total(draft.some(results + factors, 1, 3)))
+    draft.pay(draft.some(results + factors, 1, 3), -3, 3)
+
+
+SHAPES = (matrix, successors, areas, shared_sums, conditions, charged_bins, branches, tallies, catalogue, products)
