@@ -16,7 +16,7 @@ const MOST_RANGES: usize = 1024;
 pub(super) const MOST_RESULTS: Int = 256;
 /// A sum keeps its holes only if they take this many times the room of its values.
 pub(super) const SPARSITY: Int = 2;
-const BUDGET: u64 = 1_000_000;
+pub(super) const BUDGET: u64 = 1_000_000;
 
 impl Presolver<'_> {
     pub(super) fn restrict_to_images(&mut self) -> Result<(), Stop> {

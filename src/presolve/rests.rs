@@ -5,7 +5,7 @@
 
 use itertools::Itertools;
 
-use super::images::{MOST_RESULTS, SPARSITY};
+use super::images::{BUDGET, MOST_RESULTS, SPARSITY};
 use super::{Presolver, Stop};
 use crate::model::{Constraint, Direction, Domain, Expr, Kind, Locks, Occurrences, Var};
 use crate::support::arithmetic::{Int, ceil_div};
@@ -24,9 +24,13 @@ impl Presolver<'_> {
             self.objective.as_ref(),
         );
         let occurrences = Occurrences::new(count, &self.constraints);
+        let limit = self.store.steps + BUDGET;
         for (var, sign) in (0..count).map(Var::from_index).cartesian_product([1, -1]) {
             if self.domains()[var.index()].size() <= 2 || firm.count(var, Direction::of(sign < 0)) > 0 {
                 continue;
+            }
+            if self.store.steps > limit {
+                break;
             }
             let mut steps = 0;
             let rows = occurrences.of(var).filter_map(|index| as_short_row(&self.constraints[index]));
@@ -69,7 +73,7 @@ impl Presolver<'_> {
             );
             rests.sort_unstable();
             rests.dedup();
-            (rests.len() as Int <= most).then_some(())?;
+            (rests.len() as Int <= most && *steps as u64 <= BUDGET).then_some(())?;
         }
         Some(Domain::from_values(rests))
     }

@@ -113,9 +113,16 @@ impl Graph {
     }
 
     /// The permutation that pairs the colouring that marks `first, second` with the one that marks `second, first`.
-    fn swap(&self, first: Var, second: Var, visits: &mut usize) -> Option<Permutation> {
+    fn swap(
+        &self,
+        first: Var,
+        second: Var,
+        visits: &mut usize,
+        may_go_on: impl Fn(usize) -> bool,
+    ) -> Option<Permutation> {
         let mut moved = vec![(first, [1, 2]), (second, [2, 1])];
         loop {
+            may_go_on(*visits).then_some(())?;
             let of_var = |var: Var| run_of(&self.by_var, |edge| edge.var, var);
             let marks = moved.iter().flat_map(|&(var, colours)| {
                 of_var(var)
@@ -129,7 +136,9 @@ impl Graph {
             });
             let reached =
                 differing(marks.chain(moved.iter().copied()), |var| self.colours[var.index()], visits)?;
-            if std::mem::replace(&mut moved, reached).len() >= moved.len() {
+            let has_spread = reached.len() > moved.len();
+            moved = reached;
+            if !has_spread {
                 break;
             }
         }
@@ -164,18 +173,16 @@ fn differing<K: Copy + Eq + Hash>(
     (one == other).then_some(coloured)
 }
 
-/// Verified swaps, which join each variable to the last before it that is alike and joined to no earlier one.
+/// Verified swaps. Each variable that none yet ties to an earlier one is tried with the last such of its colour.
 pub(super) fn find_swaps(model: &Model, verifier: &Verifier, interrupt: &Interrupt) -> Vec<Permutation> {
     let Some(graph) = Graph::new(model, interrupt) else { return Vec::new() };
     let size = graph.by_var.len().max(FEWEST_EDGES);
     let mut leaders = FxHashMap::default();
     let mut is_joined = vec![false; model.domains.len()];
     let (mut swaps, mut visits, mut vain_visits) = (Vec::new(), 0, 0);
+    let may_go_on = |visits| visits <= VISITS_PER_EDGE * size && !interrupt.is_raised();
     for var in model.open_vars() {
-        if visits > VISITS_PER_EDGE * size
-            || vain_visits > VAIN_VISITS_PER_EDGE * size
-            || interrupt.is_raised()
-        {
+        if !may_go_on(visits) || vain_visits > VAIN_VISITS_PER_EDGE * size {
             break;
         }
         if is_joined[var.index()] || run_of(&graph.by_var, |edge| edge.var, var).is_empty() {
@@ -183,7 +190,7 @@ pub(super) fn find_swaps(model: &Model, verifier: &Verifier, interrupt: &Interru
         }
         let Some(leader) = leaders.insert(graph.colours[var.index()], var) else { continue };
         let before = visits;
-        let swap = graph.swap(leader, var, &mut visits);
+        let swap = graph.swap(leader, var, &mut visits, may_go_on);
         match swap.filter(|swap| verifier.is_symmetry(swap, &mut visits)) {
             Some(swap) => {
                 swap.iter().for_each(|(var, image)| is_joined[var.max(image).index()] = true);
