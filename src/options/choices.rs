@@ -32,8 +32,6 @@ pub enum Tactic {
     Descent,
     /// The same under the backend's profile that does not seem to suit the model.
     Hedge,
-    /// The same in a fixed order, for a model with no objective.
-    Ordered,
     /// Bisect between the bound and the best solution.
     Bisection,
     /// Raise the bound with unsatisfiable cores.

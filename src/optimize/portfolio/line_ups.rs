@@ -5,8 +5,8 @@ use crate::encode::IntegerEncoding;
 use crate::model::{Model, Var};
 use crate::optimize::team::{MILLISECOND, Share};
 use crate::options::Tactic::{
-    self, Bisection, Boxes, Cores, Descent, Guesses, Hedge, Lists, LocalSearch, Neighbourhoods, Ordered,
-    Probing, Relaxation, Routing, Sequencing,
+    self, Bisection, Boxes, Cores, Descent, Guesses, Hedge, Lists, LocalSearch, Neighbourhoods, Probing,
+    Relaxation, Routing, Sequencing,
 };
 use crate::support::arithmetic::{Int, approximate};
 
@@ -108,9 +108,8 @@ pub(super) const WHOLE: Share = steady(1.0).unwrap();
 pub(super) const ASIDE: Share = steady(0.1).unwrap();
 
 #[rustfmt::skip]
-const FOR_A_SOLUTION: [Row; 6] = [
+const FOR_A_SOLUTION: [Row; 5] = [
     Row { tactic: Descent,     alone: LEADING,                        prover: LEADING,     improver: None },
-    Row { tactic: Ordered,     alone: after(30, steady(0.35)),        prover: None,        improver: steady(0.6) },
     Row { tactic: LocalSearch, alone: after(HEAD_START, FIRST_WALK),  prover: None,        improver: LONG_WALK },
     Row { tactic: Relaxation,  alone: after(HEAD_START, RELAXATION),  prover: RELAXATION,  improver: None },
     Row { tactic: Boxes,       alone: after(HEAD_START, BOXES),       prover: None,        improver: BOXES },
@@ -156,7 +155,7 @@ pub(super) struct Specialist {
 #[rustfmt::skip]
 pub(super) const SPECIALISTS: [Specialist; 14] = {
     use IntegerEncoding::{Auto, Log, Order};
-    use Profile::{General, Hard, Lean, Ordered as InOrder};
+    use Profile::{General, Hard, Lean, Ordered};
     [
         Specialist { tactic: Neighbourhoods, profile: Lean,    integers: Auto,  is_lean: true,  uses_varisat: false },
         Specialist { tactic: Cores,          profile: Hard,    integers: Auto,  is_lean: true,  uses_varisat: false },
@@ -169,7 +168,7 @@ pub(super) const SPECIALISTS: [Specialist; 14] = {
         Specialist { tactic: Cores,          profile: General, integers: Auto,  is_lean: true,  uses_varisat: true },
         Specialist { tactic: Descent,        profile: General, integers: Auto,  is_lean: true,  uses_varisat: false },
         Specialist { tactic: Neighbourhoods, profile: Lean,    integers: Log,   is_lean: false, uses_varisat: false },
-        Specialist { tactic: Descent,        profile: InOrder, integers: Order, is_lean: false, uses_varisat: false },
+        Specialist { tactic: Descent,        profile: Ordered, integers: Order, is_lean: false, uses_varisat: false },
         Specialist { tactic: Bisection,      profile: General, integers: Log,   is_lean: false, uses_varisat: true },
         Specialist { tactic: Descent,        profile: General, integers: Order, is_lean: false, uses_varisat: true },
     ]

@@ -17,8 +17,8 @@ use crate::encode::{IntegerEncoding, Plan};
 use crate::model::Model;
 use crate::options::Search;
 use crate::options::Tactic::{
-    self, Bisection, Boxes, Cores, Descent, Guesses, Hedge, Lists, LocalSearch, Neighbourhoods, Ordered,
-    Probing, Relaxation, Routing, Sequencing,
+    self, Bisection, Boxes, Cores, Descent, Guesses, Hedge, Lists, LocalSearch, Neighbourhoods, Probing,
+    Relaxation, Routing, Sequencing,
 };
 
 const MOST_WORKERS: usize = 256;
@@ -134,10 +134,6 @@ impl<'a> Casting<'a, '_> {
             Hedge if terms <= 1 && (!self.is_alone || is_hedged()) => {
                 exact(Method::Linear, self.other_recipe())
             }
-            Ordered if self.has_profiles => exact(
-                Method::Linear,
-                Recipe { profile: Some(Profile::Ordered), is_quiet: true, ..self.recipe },
-            ),
             Bisection if terms > 0 => exact(Method::Binary, self.recipe),
             Cores if terms > 1 => exact(Method::Cores, Recipe { counts_gap: true, ..self.recipe }),
             Relaxation => Player::new(Relaxed::new(whole), share),
