@@ -1,4 +1,7 @@
 //! Halves the product of a literal and an amount, where the rest of the model presses it one way.
+//!
+//! Pressed down, it need only reach the amount while the literal holds. Pressed up, it need only stay below both.
+//! The factors are then locked in one direction, which other steps can use.
 
 use super::recovery::Definition;
 use super::{Presolver, Stop};

@@ -198,7 +198,7 @@ impl Dive<'_> {
             .for_each(|constraint| constraint.for_each_var(|var| degrees[var.index()] += 1.0));
         let degrees: Vec<i64> = degrees.into_iter().map(|degree| self.blurred(degree)).collect();
         let roles = (style == Style::Decisions)
-            .then(|| Roles::new(self.model, &self.model.open_vars().collect::<Vec<_>>()));
+            .then(|| Roles::new(self.model, &Vec::from_iter(self.model.open_vars())));
         self.propagator.store.steps += roles.as_ref().map_or(0, Roles::steps);
         let key = |dive: &Self, var: Var| {
             let is_late = match &roles {
