@@ -24,6 +24,8 @@ const WIDEST_INDEX: Int = 1 << 16;
 const MOST_PADDING: Int = 16;
 /// Two digits of up to this radix prove job shops faster than three smaller ones.
 const LARGEST_RADIX: Int = 48;
+/// A tall leading digit makes a comparator about twice as large, which pays for no more pairs than this.
+const MOST_TALL_PAIRS: Int = 2000;
 
 /// What the encoder learns from the whole model before it writes a clause.
 pub(crate) struct Plan {
@@ -321,7 +323,7 @@ impl Survey<'_> {
             self.usage[index].multiplied && (0..=domain.max() / 2).contains(&domain.min())
         });
         origins.extend(factors.map(|(index, _)| (Var::from_index(index), 0)));
-        let settings = self.settings;
+        let (settings, tallness) = (self.settings, if self.pairs <= MOST_TALL_PAIRS { TALLNESS } else { 1 });
         let choose = |(index, (domain, usage)): (usize, (&Domain, &Usage))| {
             let size = domain.size();
             let order = Layout::Order { valued: usage.valued };
@@ -352,7 +354,7 @@ impl Survey<'_> {
                 () if group.summed || group.multiplied || group.copies * 2 > group.rows => {
                     Layout::Digits { radix: RADIX, places: Digits::fewest_places(group.widest - 1, RADIX) }
                 }
-                () => compared_digits(group.widest, settings.threshold(LARGEST_RADIX)),
+                () => compared_digits(group.widest, settings.threshold(LARGEST_RADIX), tallness),
             }
         };
         (self.domains.iter().zip(&self.usage).enumerate().map(choose).collect(), origins)
@@ -360,11 +362,11 @@ impl Survey<'_> {
 }
 
 /// The least radix that covers `width` with as few digits, two at least, as `largest` would.
-fn compared_digits(width: Int, largest: Int) -> Layout {
+fn compared_digits(width: Int, largest: Int, tallness: Int) -> Layout {
     let largest = largest.max(2);
     // Each further digit adds rows, so very wide numbers do better with smaller digits.
     let largest = if width > largest * largest { (largest / 2).max(2) } else { largest };
     let places = ((width - 1).ilog(largest) + 1).max(2);
-    let radix = (2..largest).find(|radix| TALLNESS * radix.pow(places) >= width).unwrap_or(largest);
+    let radix = (2..largest).find(|radix| tallness * radix.pow(places) >= width).unwrap_or(largest);
     Layout::Digits { radix, places: places as usize }
 }

@@ -11,8 +11,8 @@ use crate::support::arithmetic::Int;
 const QUICK_TURNS: u32 = 2;
 /// It then grows by at least one part in this many of the target, so that fine units cost no more steps.
 const PARTS_OF_TARGET: Int = 500;
-/// No other tactic can shrink a probe, so it is worth a larger formula than they are.
-const EXTRA_PATIENCE: usize = 3;
+/// A probe is a bet on a small formula, and each later one is larger. Beyond this many clauses, probing ends.
+const MOST_CLAUSES: usize = 1_500_000;
 /// A first bound that no search has raised is often the optimum. The share is multiplied by this for a trial, and
 /// for as long after it as the gap is within one part in so many of the bound.
 const HOPEFUL_APPEAL: f64 = 15.0;
@@ -25,7 +25,6 @@ pub(crate) struct Probe<'a> {
     /// How far above the bound to aim. It doubles with each quick refutation.
     stride: Int,
     running: Option<Attempt>,
-    exceeded: usize,
     /// The last target was too much for presolve alone, so the next is likely to be too.
     has_compiled: bool,
     /// The bound at its first turn, and the ticks since.
@@ -41,15 +40,7 @@ struct Attempt {
 
 impl<'a> Probe<'a> {
     pub fn new(model: &'a Reduced) -> Self {
-        Self {
-            model,
-            stride: 0,
-            running: None,
-            exceeded: 0,
-            has_compiled: false,
-            first_floor: None,
-            spent: 0,
-        }
+        Self { model, stride: 0, running: None, has_compiled: false, first_floor: None, spent: 0 }
     }
 
     fn is_sum(&self) -> bool {
@@ -76,21 +67,19 @@ impl<'a> Probe<'a> {
         let Some(Narrowed { mut reduced, scale }) = narrowed else {
             return Ok(self.refuted(worker, target, 0));
         };
-        reduced.model.bound_objective(scale * target);
-        let Some(most_clauses) = worker.patience().map(|patience| EXTRA_PATIENCE * patience) else {
+        if worker.patience().is_none() {
+            // What memory there is belongs to the main search.
             return Ok(Turn::Retired);
+        }
+        reduced.model.bound_objective(scale * target);
+        let recipe = Recipe {
+            profile: Some(Profile::General),
+            most_clauses: Some(MOST_CLAUSES),
+            is_quiet: true,
+            ..Recipe::default()
         };
-        match Oracle::new(
-            worker,
-            reduced,
-            Recipe {
-                profile: Some(Profile::General),
-                most_clauses: Some(most_clauses),
-                is_quiet: true,
-                ..Recipe::default()
-            },
-        ) {
-            Err(Abort::TooLarge(_)) => self.exceeded = most_clauses,
+        match Oracle::new(worker, reduced, recipe) {
+            Err(Abort::TooLarge(_)) => return Ok(Turn::Retired),
             result => self.running = Some(Attempt { oracle: result?, target, turns: 0 }),
         }
         Ok(Turn::Nothing)
@@ -125,13 +114,7 @@ impl Tactic for Probe<'_> {
         let Some(mut attempt) =
             self.running.take().filter(|attempt| (floor..ceiling).contains(&attempt.target))
         else {
-            return match worker
-                .patience()
-                .is_some_and(|patience| EXTRA_PATIENCE * patience < 2 * self.exceeded)
-            {
-                true => Ok(Turn::Idle),
-                false => self.compile(worker, floor + self.stride.min((ceiling - floor) / 2)),
-            };
+            return self.compile(worker, floor + self.stride.min((ceiling - floor) / 2));
         };
         attempt.turns += 1;
         Ok(match attempt.oracle.solve(worker, &[], ticks)? {
