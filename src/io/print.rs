@@ -4,6 +4,8 @@
 use std::io::{self, Write};
 use std::iter;
 
+use itertools::Itertools;
+
 use super::schema::{Field, Kind, MessageType};
 use super::wire::{self, Cursor, Value};
 
@@ -72,7 +74,9 @@ fn text_scalar(output: &mut impl Write, kind: Kind, value: Value) -> io::Result<
 
 fn json_object(output: &mut impl Write, bytes: &[u8], message: &MessageType) -> io::Result<()> {
     output.write_all(b"{")?;
-    let mut fields = fields(bytes, message).peekable();
+    // A key may not repeat, so fields that share a name share a list.
+    let key = |field: &'static Field| message.namesake(field, true).unwrap_or(field).number;
+    let mut fields = fields(bytes, message).sorted_by_key(|(field, _)| key(field)).peekable();
     let mut continues_list = false;
     while let Some((field, value)) = fields.next() {
         if !continues_list {
@@ -83,7 +87,7 @@ fn json_object(output: &mut impl Write, bytes: &[u8], message: &MessageType) -> 
             (kind, Value::Bytes(packed)) if field.repeated => list(output, packed, kind, b",", json_scalar)?,
             (kind, value) => json_scalar(output, kind, value)?,
         }
-        continues_list = fields.peek().is_some_and(|(next, _)| next.number == field.number);
+        continues_list = fields.peek().is_some_and(|(next, _)| key(next) == key(field));
         if field.repeated && !continues_list {
             output.write_all(b"]")?;
         }

@@ -176,3 +176,12 @@ fn the_objective_offset_has_two_names() {
         assert_eq!(objective.integer_before_offset, 4);
     }
 }
+
+#[test]
+fn a_reservoir_in_both_layouts_at_once_survives_every_format() {
+    let mixed =
+        model("constraints { reservoir { level_changes { } level_changes: [2, 3] active_literals: 0 } }");
+    for format in FORMATS {
+        assert_eq!(parse_model(&written(&mixed, format)).unwrap(), mixed, "{format:?}");
+    }
+}
