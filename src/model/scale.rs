@@ -124,6 +124,9 @@ impl ObjectiveScale {
     }
 
     fn scaled(&self, inner: Int) -> f64 {
-        (inner as f64 + self.inner_offset) * self.numerator / self.denominator + self.outer_offset
+        // Beyond 2^53 a sum loses its last digits as a float, and an offset may cancel all the others.
+        let whole = self.inner_offset as i64;
+        let shifted = (inner + Int::from(whole)) as f64 + (self.inner_offset - whole as f64);
+        shifted * self.numerator / self.denominator + self.outer_offset
     }
 }

@@ -4,6 +4,8 @@ use clausal::Options;
 use clausal::builder::CpModel;
 use clausal::proto::CpSolverResponse;
 
+use crate::parse;
+
 /// Minimises over variables in `1..=most`.
 fn solve(weights: &[f64], most: i64) -> CpSolverResponse {
     let mut model = CpModel::new();
@@ -58,4 +60,19 @@ fn wide_domains_lose_precision_and_never_overflow() {
 
 fn wide_pair() -> clausal::proto::CpModelProto {
     crate::parse(&format!("variables {{ domain: [1, {}] }}", 1_i64 << 58).repeat(2))
+}
+
+#[test]
+fn an_offset_that_cancels_a_huge_sum_leaves_its_last_digits() {
+    let model = parse(
+        "variables { domain: [59145139873793949, 59145139873793951] }
+        objective { vars: 0 coeffs: -1 offset: 59145139873793960 scaling_factor: -1 }",
+    );
+    let response = clausal::solve(&model, &Options::new());
+    assert_eq!((response.objective_value, response.best_objective_bound), (-9.0, -9.0));
+    for (claimed, is_right) in [(-9.0, true), (-8.0, true), (-40.0, false)] {
+        let stored =
+            CpSolverResponse { objective_value: claimed, best_objective_bound: claimed, ..response.clone() };
+        assert_eq!(clausal::check_response(&model, &stored).is_ok(), is_right, "{claimed}");
+    }
 }

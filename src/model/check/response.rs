@@ -52,6 +52,9 @@ fn check(model: &CpModelProto, response: &CpSolverResponse, interrupt: &Interrup
 
     if has_solution && let Some(scale) = &problem.scale {
         let (value, claimed) = (scale.value(&response.solution), response.objective_value);
+        // A solver that adds the offset as a float loses this much.
+        let noise = f64::EPSILON * (scale.offset() * scale.factor()).abs();
+        let is_close = |own: f64, other: f64| is_close(own, other) || (own - other).abs() <= noise;
         if !is_close(value, claimed) {
             return fault(
                 "objective_value",
