@@ -101,6 +101,17 @@ impl Expr {
         (self.terms.len() == 1).then(|| self.terms[0])
     }
 
+    /// The literal that raises the expression, if its only variable is Boolean.
+    pub fn as_switch(&self, domains: &[Domain]) -> Option<Literal> {
+        let (var, weight) = self.as_affine().filter(|term| domains[term.0.index()].is_boolean())?;
+        Some(Literal { var, positive: weight > 0 })
+    }
+
+    /// The literal that the expression counts.
+    pub fn as_literal(&self, domains: &[Domain]) -> Option<Literal> {
+        self.as_switch(domains).filter(|&literal| *self == Self::count([literal]))
+    }
+
     pub fn vars(&self) -> impl Iterator<Item = Var> {
         self.terms.iter().map(|&(var, _)| var)
     }

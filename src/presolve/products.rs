@@ -50,14 +50,8 @@ impl Presolver<'_> {
         };
         let [left, right] = &arguments[..] else { return None };
         [(left, right), (right, left)].into_iter().find_map(|(switch, amount)| {
-            let (var, weight) =
-                switch.as_affine().filter(|term| self.domains()[term.0.index()].is_boolean())?;
-            let is_literal = switch.bounds(self.domains()) == (0, 1);
-            (is_literal && amount.terms.len() == 1 && self.store.min(amount) >= 0).then_some((
-                target,
-                Literal { var, positive: weight > 0 },
-                amount,
-            ))
+            let literal = switch.as_literal(self.domains())?;
+            (amount.terms.len() == 1 && self.store.min(amount) >= 0).then_some((target, literal, amount))
         })
     }
 }

@@ -17,11 +17,11 @@ impl Presolver<'_> {
     /// If a literal decides between an amount and nothing, leaves the amount and returns the literal.
     /// Modelling languages with no optional tasks write them so.
     fn take_switch(&self, amount: &mut Expr) -> Option<Literal> {
-        let (var, weight) = amount.as_affine().filter(|term| self.domains()[term.0.index()].is_boolean())?;
+        let switch = amount.as_switch(self.domains())?;
         let (least, most) = amount.bounds(self.domains());
         (least == 0).then(|| {
             *amount = Expr::constant(most);
-            Literal { var, positive: weight > 0 }
+            switch
         })
     }
 

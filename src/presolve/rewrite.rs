@@ -245,12 +245,7 @@ impl Presolver<'_> {
             (Operator::Product, 0) => (-1, 1),
             _ => return None,
         };
-        let literal = |expr: &Expr| {
-            let (var, weight) =
-                expr.as_affine().filter(|term| self.domains()[term.0.index()].is_boolean())?;
-            let view = (sign * weight, sign * expr.offset + offset);
-            [(1, 0), (-1, 1)].contains(&view).then_some(Literal { var, positive: view.0 == 1 })
-        };
+        let literal = |expr: &Expr| (expr * sign + offset).as_literal(self.domains());
         let (output, inputs) = (literal(target)?, arguments.iter().map(literal).collect::<Option<Vec<_>>>()?);
         let pairs = inputs.iter().map(|&input| vec![!input, output]);
         Some(pairs.chain([[&inputs[..], &[!output]].concat()]).map(Kind::Clause).collect())
