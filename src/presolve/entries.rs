@@ -4,12 +4,13 @@
 
 use itertools::Itertools;
 
-use super::images::MOST_CASES;
-use super::lookups::as_lookup;
+use super::lookups::{as_lookup, selected};
 use super::{Presolver, Stop};
 use crate::model::{Constraint, Direction, Domain, Element, Locks, Occurrences, Var};
 use crate::support::arithmetic::Int;
 
+/// A longer catalogue is left as it is.
+const MOST_OFFERS: Int = 4096;
 /// An offer is compared with no more of the others than this.
 const MOST_RIVALS: usize = 100;
 
@@ -37,7 +38,7 @@ impl Presolver<'_> {
             };
             let domain = &self.domains()[index.index()];
             let has_cost = locks.count(index, Direction::Up) != locks.count(index, Direction::Down);
-            if domain.size() > MOST_CASES || has_cost {
+            if domain.size() > MOST_OFFERS || has_cost {
                 continue;
             }
             let offers =
@@ -60,10 +61,8 @@ impl Presolver<'_> {
     /// The results of an offer that can be taken, signed so that less is better. One locked both ways has both signs.
     fn drawbacks(&self, columns: &[Column], offer: Int, locks: &Locks) -> Option<Vec<Int>> {
         let mut drawbacks = Vec::new();
-        for &(index, target, element) in columns {
-            let position = element.index.offset + element.index.coefficient(index) * offer;
-            let entry = element.entries.get(usize::try_from(position).ok()?)?;
-            let (_, result) = element.target.solve_for(entry.offset)?;
+        for &(_, target, element) in columns {
+            let result = selected(element, offer)?.offset;
             self.domains()[target.index()].contains(result).then_some(())?;
             let is_locked = |sign: &Int| locks.count(target, Direction::of(*sign > 0)) > 1;
             drawbacks.extend([1, -1].into_iter().filter(is_locked).map(|sign| sign * result));

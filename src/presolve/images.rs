@@ -9,14 +9,14 @@ use crate::model::{Constraint, Domain, Expr, Function, Kind, Operator, Var};
 use crate::support::arithmetic::Int;
 
 /// The most values that are listed for one constraint.
-pub(super) const MOST_CASES: Int = 4096;
+const MOST_CASES: Int = 4096;
 /// A domain of more ranges than this slows all that follows, and is not narrow anyway.
 const MOST_RANGES: usize = 1024;
 /// A product with more values than this is smaller in digits, where each hole costs clauses.
-pub(super) const MOST_RESULTS: Int = 256;
+const MOST_RESULTS: Int = 256;
 /// A sum keeps its holes only if they take this many times the room of its values.
-pub(super) const SPARSITY: Int = 2;
-pub(super) const BUDGET: u64 = 1_000_000;
+const SPARSITY: Int = 2;
+const BUDGET: u64 = 1_000_000;
 
 impl Presolver<'_> {
     pub(super) fn restrict_to_images(&mut self) -> Result<(), Stop> {

@@ -28,7 +28,7 @@ pub(super) fn as_lookup(constraint: &Constraint) -> Option<(Var, Var, &Element)>
 }
 
 /// What the target's variable equals when the index's variable has this value.
-fn selected(Element { index, target, entries }: &Element, value: Int) -> Option<Expr> {
+pub(super) fn selected(Element { index, target, entries }: &Element, value: Int) -> Option<Expr> {
     let entry = entries.get(usize::try_from(index.offset + index.terms[0].1 * value).ok()?)?;
     Some(&(entry.clone() + -target.offset) * target.terms[0].1)
 }

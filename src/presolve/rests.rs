@@ -5,10 +5,14 @@
 
 use itertools::Itertools;
 
-use super::images::{BUDGET, MOST_RESULTS, SPARSITY};
 use super::{Presolver, Stop};
 use crate::model::{Constraint, Direction, Domain, Expr, Kind, Locks, Occurrences, Var};
 use crate::support::arithmetic::{Int, ceil_div};
+
+/// The holes between resting values cost clauses, so those must be few, and at most one part in so many of a domain.
+const MOST_RESTS: Int = 256;
+const PARTS_OF_DOMAIN: Int = 2;
+const BUDGET: u64 = 1_000_000;
 
 fn as_short_row(constraint: &Constraint) -> Option<(&Expr, &Domain)> {
     let Kind::Linear(expr, allowed) = &constraint.kind else { return None };
@@ -17,6 +21,9 @@ fn as_short_row(constraint: &Constraint) -> Option<(&Expr, &Domain)> {
 
 impl Presolver<'_> {
     pub(super) fn restrict_to_rests(&mut self) -> Result<(), Stop> {
+        if self.domains().iter().all(|domain| domain.size() <= 2) {
+            return Ok(());
+        }
         let count = self.domains().len();
         let firm = Locks::new(
             count,
@@ -52,7 +59,7 @@ impl Presolver<'_> {
         steps: &mut usize,
     ) -> Option<Domain> {
         let own = self.domains()[var.index()].image(sign, 0);
-        let most = (own.size() / SPARSITY).min(MOST_RESULTS);
+        let most = (own.size() / PARTS_OF_DOMAIN).min(MOST_RESTS);
         let mut rests = vec![own.min()];
         for (expr, allowed) in rows {
             *steps += 1;

@@ -36,19 +36,7 @@ fn keeping_all_keeps_each_solution_once() {
 #[test]
 fn keeping_the_best_keeps_an_optimum_and_adds_nothing() {
     for seed in 0..1500 {
-        let sample = sample(seed);
-        let solutions = recovered(&sample, Keep::Best);
-        assert!(
-            solutions.iter().all(|values| sample.solutions.binary_search(values).is_ok()),
-            "seed {seed}: {:?}",
-            sample.model
-        );
-        assert_eq!(
-            solutions.iter().map(|values| sample.objective(values)).min(),
-            sample.optimum(),
-            "seed {seed}: {:?}",
-            sample.model
-        );
+        digested_soundly(&sample(seed));
     }
 }
 
