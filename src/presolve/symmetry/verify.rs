@@ -48,7 +48,7 @@ impl<'a> Verifier<'a> {
     }
 }
 
-/// Whether some parts of a kind may change places.
+/// Whether some parts of a kind may change places, so that [`canonical`] sorts them.
 pub(super) fn is_unordered(kind: &Kind) -> bool {
     matches!(
         kind,
@@ -58,7 +58,7 @@ pub(super) fn is_unordered(kind: &Kind) -> bool {
             | Kind::Xor(_)
             | Kind::Linear(..)
             | Kind::AllDifferent(_)
-            | Kind::Function(_)
+            | Kind::Function(Function { operator: Operator::Max | Operator::Product, .. })
             | Kind::NoOverlap(_)
             | Kind::Cumulative(_)
     )
