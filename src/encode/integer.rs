@@ -5,7 +5,7 @@
 use std::rc::Rc;
 
 use super::Encoder;
-use super::layout::Layout;
+use super::layout::{Layout, starts_near_zero};
 use crate::cardinality::{Digits, Number, Unary, at_most_one};
 use crate::cnf::{Halt, Lit, Sink};
 use crate::model::{Domain, Expr, Literal, Var};
@@ -62,8 +62,8 @@ impl Encoder {
                 Ok(Form::OneHot(values, None))
             }
             Layout::Digits { radix, places } if domain.size() > 1 => {
-                // Bits that count from 0 serve in products as they are.
-                let from_zero = radix == 2 && (0..=domain.max() / 2).contains(&domain.min());
+                // The plan has no origins for the encoder's own variables, whose bits may be multiplied too.
+                let from_zero = radix == 2 && starts_near_zero(domain);
                 let min = if from_zero { 0 } else { origin.unwrap_or(domain.min()) };
                 let number = Number::Digits(Digits::fresh(sink, min, domain.max(), radix, places));
                 number.require_within(sink, domain.ranges())?;

@@ -47,3 +47,8 @@ pub(super) fn forced(size: Int, settings: &Settings) -> Option<Layout> {
         _ => None,
     }
 }
+
+/// Whether digits that count from 0, and so multiply with no further terms, waste at most half their range.
+pub(super) fn starts_near_zero(domain: &Domain) -> bool {
+    (0..=domain.max() / 2).contains(&domain.min())
+}

@@ -6,7 +6,7 @@
 
 use super::coordinates::Grid;
 use super::cumulative::prefers_time_points;
-use super::layout::{Layout, WIDEST_FORCED_ORDER, forced};
+use super::layout::{Layout, WIDEST_FORCED_ORDER, forced, starts_near_zero};
 use super::product::multiplies_digits;
 use super::settings::{IntegerEncoding, Settings};
 use crate::cardinality::{Digits, RADIX, TALLNESS};
@@ -318,10 +318,11 @@ impl Survey<'_> {
             let is_near = |least: &Int| domain.max() - least <= MOST_PADDING * (domain.max() - domain.min());
             origins.extend(least.filter(is_near).map(|least| (Var::from_index(index), least)));
         }
-        // Digits that count from 0 multiply with no further terms.
-        let factors = self.domains.iter().enumerate().filter(|&(index, domain)| {
-            self.usage[index].multiplied && (0..=domain.max() / 2).contains(&domain.min())
-        });
+        let factors = self
+            .domains
+            .iter()
+            .enumerate()
+            .filter(|&(index, domain)| self.usage[index].multiplied && starts_near_zero(domain));
         origins.extend(factors.map(|(index, _)| (Var::from_index(index), 0)));
         let (settings, tallness) = (self.settings, if self.pairs <= MOST_TALL_PAIRS { TALLNESS } else { 1 });
         let choose = |(index, (domain, usage)): (usize, (&Domain, &Usage))| {
