@@ -75,14 +75,17 @@ impl Roles {
             .sorted_by_key(|var| (doubts[var.index()], model.domains[var.index()].size().ilog2() / 2));
         let by_age = declared.iter().copied().sorted_by_key(|var| doubts[var.index()].max(1));
         let [by_kind, by_age] = [by_kind, by_age].map(|likeliest| settler.settle_fewest(model, likeliest));
-        let (rules, mut decisions) = if is_simpler(model, &by_age.1, &by_kind.1) { by_age } else { by_kind };
+        let (rules, _) = if is_simpler(model, &by_age.1, &by_kind.1) { by_age } else { by_kind };
         let rules = rules.into_iter().map(|position| settler.candidates[position].clone()).collect();
-        let mut is_decision = vec![false; count];
-        decisions.iter().for_each(|var| is_decision[var.index()] = true);
-        decisions = declared.iter().copied().filter(|var| is_decision[var.index()]).collect();
-        let mut roles =
-            Self { occurrences, rules, ranks: vec![None; count], decisions, groups: vec![None; count] };
+        let mut roles = Self {
+            occurrences,
+            rules,
+            ranks: vec![None; count],
+            decisions: Vec::new(),
+            groups: vec![None; count],
+        };
         roles.rules.iter().zip(0..).for_each(|(rule, rank)| roles.ranks[rule.var.index()] = Some(rank));
+        roles.decisions = declared.iter().copied().filter(|&var| roles.is_decision(model, var)).collect();
         for (constraint, index) in
             model.constraints.iter().zip(0..).filter(|(constraint, _)| constraint.enforcement.is_empty())
         {
