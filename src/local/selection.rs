@@ -6,15 +6,11 @@
 use itertools::Itertools;
 
 use super::roles::Roles;
-use crate::limits::Interrupt;
-use crate::model::{Domain, Kind, Literal, Model, Var};
-use crate::propagate::{Effort, Propagator};
+use crate::model::{Kind, Literal, Model, Var};
 use crate::support::arithmetic::Int;
 
 /// A walk through the constraints starts afresh after about this many.
 const STEPS_PER_SEED: u8 = 10;
-/// Propagation may take this many steps for each occurrence of a variable.
-const STEPS_PER_OCCURRENCE: u64 = 30;
 /// Blurs the differences from a point, so that tries differ.
 const DOUBT_NOISE: f64 = 0.7;
 
@@ -52,14 +48,14 @@ impl Selection {
         self,
         model: &Model,
         roles: &Roles,
-        decisions: &[Var],
         values: &[i64],
         share: f64,
         random: &mut fastrand::Rng,
     ) -> Vec<Var> {
         let mut choice = Choice { model, roles, values, is_held: vec![false; values.len()], left: 0, random };
         let is_raised = |var: Var| model.domains[var.index()].min() != values[var.index()].into();
-        let mut held = decisions
+        let mut held = roles
+            .decisions
             .iter()
             .copied()
             .filter(|&var| choice.stands_for(var) == var && (self != Self::Lowered || is_raised(var)))
@@ -82,23 +78,6 @@ impl Selection {
 }
 
 impl Roles {
-    /// The decisions of a solution that propagation does not derive from those before them, and the steps taken.
-    pub fn independent(&self, model: &Model, values: &[i64], interrupt: &Interrupt) -> (Vec<Var>, u64) {
-        let mut propagator =
-            Propagator::settled(model.domains.clone(), &model.constraints, Effort::Light, interrupt);
-        let limit = STEPS_PER_OCCURRENCE * propagator.size();
-        let mut decisions = self.decisions.clone();
-        decisions.retain(|&var| {
-            let is_open = propagator.store.domains[var.index()].fixed().is_none();
-            if is_open && propagator.store.steps < limit {
-                let value = Domain::single(values[var.index()].into());
-                _ = propagator.attempt(|store| store.confine(&var.into(), &value));
-            }
-            is_open
-        });
-        (decisions, propagator.store.steps + propagator.size())
-    }
-
     /// The decisions that keep their values, when about `share` of them, and those first that
     /// differ from a point, do not.
     pub fn agreeing(
@@ -109,7 +88,7 @@ impl Roles {
         share: f64,
         random: &mut fastrand::Rng,
     ) -> Vec<Var> {
-        let mut held = Selection::Scattered.held(model, self, &self.decisions, values, 0.0, random);
+        let mut held = Selection::Scattered.held(model, self, values, 0.0, random);
         let doubt = |var: &Var| {
             let difference =
                 point.get(var.index()).map_or(0.0, |value| (value - values[var.index()] as f64).abs());

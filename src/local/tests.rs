@@ -99,24 +99,10 @@ fn selections_hold_only_decisions_and_let_some_go() {
         let (sample, mut random) = (sample(seed), Rng::with_seed(seed));
         let (model, roles) = (&sample.model, roles(&sample.model));
         for (selection, values) in Selection::all_for(model, &roles).into_iter().zip(&sample.solutions) {
-            let held = selection.held(model, &roles, &roles.decisions, values, 0.4, &mut random);
+            let held = selection.held(model, &roles, values, 0.4, &mut random);
             assert!(held.iter().all(|var| roles.decisions.contains(var)), "seed {seed}");
             assert!(held.len() as f64 <= 0.6 * roles.decisions.len() as f64, "seed {seed}: {selection:?}");
         }
-    }
-}
-
-#[test]
-fn the_independent_decisions_of_a_solution_settle_the_others() {
-    for seed in 0..300 {
-        let sample = sample(seed);
-        let roles = roles(&sample.model);
-        let Some(values) = sample.solutions.last() else { continue };
-        let (independent, _) = roles.independent(&sample.model, values, &Interrupt::default());
-        let agrees =
-            |other: &[i64], vars: &[Var]| vars.iter().all(|var| other[var.index()] == values[var.index()]);
-        let mut alike = sample.solutions.iter().filter(|other| agrees(other, &independent));
-        assert!(alike.all(|other| agrees(other, &roles.decisions)), "seed {seed}");
     }
 }
 

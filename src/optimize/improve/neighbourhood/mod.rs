@@ -66,14 +66,6 @@ enum Part<'a> {
     Nearby,
 }
 
-/// The decisions that may be held.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Pool {
-    All,
-    /// Those that do not follow from earlier ones in the centre.
-    Independent,
-}
-
 /// How it is searched.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Engine {
@@ -85,11 +77,8 @@ pub(crate) struct Neighbourhoods<'a> {
     plain: &'a Plain,
     parts: Vec<Arm<Part<'a>>>,
     engines: Vec<Arm<Engine>>,
-    pools: [Arm<Pool>; 2],
     /// The solution whose neighbours are tried. It returns to the best whenever another tactic improves on that.
     centre: Option<Arc<Solution>>,
-    /// The independent decisions, and the objective of the centre that they were found for.
-    independent: Option<(Vec<Var>, Int)>,
     /// The best objective at the last turn.
     record: Option<Int>,
     /// Tries since the centre improved.
@@ -107,9 +96,7 @@ impl<'a> Neighbourhoods<'a> {
             plain,
             parts: Vec::new(),
             engines: Vec::new(),
-            pools: [Pool::Independent, Pool::All].map(|pool| Arm::new(pool, 1.0)),
             centre: None,
-            independent: None,
             record: None,
             stale: 0,
             stride: 0,
@@ -191,23 +178,10 @@ impl<'a> Neighbourhoods<'a> {
         };
         let (model, roles, values) =
             (&plain.reduced.model, plain.roles(worker), plain.reduced.nearest(&centre.values));
-        let is_usable = |pool: &Pool| *pool == Pool::All || matches!(part.choice, Part::Decisions(_));
-        let Some(pool) = arms::next(&mut self.pools, is_usable) else { return Ok(None) };
-        let size = engine.size * part.size * pool.size;
+        let size = engine.size * part.size;
         let share = size.clamp(SHARES.0, SHARES.1);
         let held = match &part.choice {
-            Part::Decisions(selection) if pool.choice == Pool::All => {
-                selection.held(model, roles, &roles.decisions, &values, share, &mut worker.random)
-            }
-            Part::Decisions(selection) => {
-                self.independent.take_if(|known| known.1 != centre.objective);
-                let (decisions, _) = self.independent.get_or_insert_with(|| {
-                    let (decisions, steps) = roles.independent(model, &values, &worker.interrupt);
-                    worker.charge_steps(steps);
-                    (decisions, centre.objective)
-                });
-                selection.held(model, roles, decisions, &values, share, &mut worker.random)
-            }
+            Part::Decisions(selection) => selection.held(model, roles, &values, share, &mut worker.random),
             Part::Disagreeing => {
                 roles.agreeing(model, &values, &point.unwrap_or_default(), share, &mut worker.random)
             }
@@ -226,11 +200,8 @@ impl<'a> Neighbourhoods<'a> {
             let growth = engine.judge(spent, effort, is_finished, is_better);
             let growth = if is_trivial { growth.max(LEAP) } else { growth };
             let growth = (share * growth).clamp(SHARES.0, SHARES.1) / size;
-            let shared = if let Part::Decisions(_) = part.choice { growth.cbrt() } else { 1.0 };
-            let own = (growth / shared).sqrt();
-            (engine.size, part.size, pool.size) = (engine.size * own, part.size * own, pool.size * shared);
+            (engine.size, part.size) = (engine.size * growth.sqrt(), part.size * growth.sqrt());
         }
-        pool.charge(spent, is_better);
         engine.charge(spent, is_better);
         part.charge(spent, is_better);
         Ok(Some(found))
