@@ -68,7 +68,7 @@ impl<'a> Probe<'a> {
             return Ok(self.refuted(worker, target, 0));
         };
         if worker.patience().is_none() {
-            // What memory there is belongs to the main search.
+            // Presolve may still refute a target, but the memory for a formula belongs to the main search.
             return Ok(Turn::Retired);
         }
         reduced.model.bound_objective(scale * target);
