@@ -72,8 +72,7 @@ impl Export {
             map.floor = Some(level(least.max(lowest)));
             map.cutoff =
                 at_most.filter(|&at_most| at_most < highest).map(|at_most| level(lowest.max(at_most + 1)));
-            (costs.scale, costs.offset) =
-                (scale.factor(), scale.factor() * (least as f64 + scale.offset()) + 0.0);
+            (costs.scale, costs.offset) = (scale.factor(), scale.scaled(least) + 0.0);
         }
         let names = model.variables.iter().map(|variable| variable.name.clone()).collect();
         let interrupt = Interrupt::default().with_handle(handle);

@@ -123,7 +123,8 @@ impl ObjectiveScale {
         })
     }
 
-    fn scaled(&self, inner: Int) -> f64 {
+    /// The user's objective at an inner sum, up to the rounding of coefficients.
+    pub fn scaled(&self, inner: Int) -> f64 {
         // Beyond 2^53 a sum loses its last digits as a float, and an offset may cancel all the others.
         let whole = self.inner_offset as i64;
         let shifted = (inner + Int::from(whole)) as f64 + (self.inner_offset - whole as f64);

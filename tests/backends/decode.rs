@@ -57,6 +57,14 @@ fn the_status_claims_only_what_was_proved() {
 }
 
 #[test]
+fn the_offset_of_the_costs_keeps_the_last_digits_of_a_huge_sum() {
+    let text = "variables { domain: [59145139873793949, 59145139873793951] }
+        objective { vars: 0 coeffs: -1 offset: 59145139873793960 scaling_factor: -1 }";
+    let wcnf = exported(&parse(text), None, Dialect::Wcnf);
+    assert!(wcnf.lines().any(|line| line.starts_with("c soft ") && line.ends_with(" -1 -9")), "{wcnf}");
+}
+
+#[test]
 fn a_cost_maps_back_to_the_objective() {
     let wcnf = exported(&sample(), None, Dialect::Wcnf);
     let field = |line: &str, index| line.split(' ').nth(index).unwrap().parse::<f64>().unwrap();
